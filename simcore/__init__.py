@@ -1,0 +1,10 @@
+"""Simulation of polar-coded links. The names in `__all__` are public; all else is private."""
+
+from importlib.metadata import version
+
+from simcore.api import Interrupted, design, run
+from simcore.loading import load
+from simcore.scenario.errors import ScenarioError
+
+__all__ = ["Interrupted", "ScenarioError", "design", "load", "run"]
+__version__ = version("polarweb")

@@ -1,0 +1,1 @@
+"""Channels, for eight frames at once."""

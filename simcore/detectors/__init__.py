@@ -1,0 +1,1 @@
+"""Detectors, for eight frames at once."""

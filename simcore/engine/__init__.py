@@ -1,0 +1,1 @@
+"""Turning a scenario into counts that depend on no clock and no number of workers."""

@@ -1,0 +1,42 @@
+"""Simulating consecutive chunks."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from simcore.engine.plan import PointPlan
+from simcore.engine.tally import add_tallies
+from simcore.interface import Chunk, Code, Tally
+from simcore.systems import system_of
+
+_preparing = threading.Lock()
+
+
+def simulate_batch(
+    plan: PointPlan,
+    code: Code,
+    chunks: range,
+    earlier: Tally,
+    abandoned: Callable[[], bool] = lambda: False,
+) -> list[Tally]:
+    """A tally for each chunk, with its `seconds`.
+
+    `earlier` counts some or all of the chunks before these. Once it and the new ones meet the stop
+    rule, the point is sure to end no later, and the rest are left out.
+    """
+    with _preparing:  # Imports and compiling are neither timed nor safe to share.
+        link = system_of(plan.scenario).link(plan.scenario, code, plan.x)
+        link(plan.chunk(0)._replace(frames=0))
+    tallies = []
+    for chunk in map(plan.chunk, chunks):
+        tallies.append(_timed(link, chunk))
+        earlier = add_tallies(earlier, tallies[-1])
+        if plan.stop_reason(earlier) or abandoned():
+            break
+    return tallies
+
+
+def _timed(link: Callable[[Chunk], Tally], chunk: Chunk) -> Tally:
+    started = time.perf_counter()
+    tally = link(chunk)
+    return tally | {"seconds": time.perf_counter() - started}

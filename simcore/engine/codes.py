@@ -1,0 +1,18 @@
+from simcore.interface import Code
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+
+class CodeBook:
+    """A scenario's codes. Each is designed when first needed, once for all points that share it."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._codes: dict[str, Code] = {}
+
+    def at(self, x: float) -> Code:
+        system = system_of(self._scenario)
+        key = system.code_key(self._scenario, x)
+        if key not in self._codes:
+            self._codes[key] = system.build(self._scenario, x)
+        return self._codes[key]

@@ -1,0 +1,86 @@
+"""Running a scenario in this process. Kernels release the GIL, so threads use all cores."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import Any
+
+from simcore.engine.batch import simulate_batch
+from simcore.engine.codes import CodeBook
+from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.engine.report import beyond_target, report_point
+from simcore.interface import Tally
+from simcore.scenario.model import Scenario
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass
+class _Point:
+    plan: PointPlan
+    progress: Progress = field(default_factory=Progress)
+    early: dict[int, list[Tally]] = field(default_factory=dict)  # Batches awaiting earlier ones.
+
+
+class LocalRun:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._codes = scenario, CodeBook(scenario)
+        self._points = {x: _Point(PointPlan(scenario, x)) for x in scenario.sweep.points}
+        self._running: dict[Future[list[Tally]], tuple[_Point, int]] = {}
+        self._abandoned = threading.Event()
+
+    def finish(self, jobs: int, on_progress: Callable[[float], object]) -> None:
+        """Simulate until every point ends. After an exception, the open ones read as cancelled."""
+        pool = ThreadPoolExecutor(jobs)
+        try:
+            while any(not point.progress.stop_reason for point in self._points.values()):
+                while len(self._running) < jobs and self._start_batch(pool):
+                    pass
+                for batch in wait(self._running, return_when=FIRST_COMPLETED).done:
+                    self._fold(*self._running.pop(batch), batch.result())
+                shares = [point.plan.share_done(point.progress) for point in self._points.values()]
+                on_progress(sum(shares) / len(shares))
+        finally:
+            self._abandoned.set()
+            pool.shutdown(wait=False)
+            for point in self._points.values():
+                point.progress.stop_reason = point.progress.stop_reason or StopReason.CANCELLED
+
+    def result(self) -> dict[str, Any]:
+        points = [report_point(self._scenario, x, p.progress) for x, p in self._points.items()]
+        return {"scenario": self._scenario.to_dict(), "points": points}
+
+    def _start_batch(self, pool: ThreadPoolExecutor) -> bool:
+        # The point with the least time goes first, so that the whole curve takes shape early.
+        for point in sorted(
+            self._points.values(), key=lambda p: p.progress.folded.get("seconds", 0)
+        ):
+            if chunks := point.plan.next_batch(point.progress):
+                point.progress.next_issue = chunks.stop
+                self._running[self._submit(pool, point, chunks)] = point, chunks.start
+                return True
+        return False
+
+    def _submit(
+        self, pool: ThreadPoolExecutor, point: _Point, chunks: range
+    ) -> Future[list[Tally]]:
+        def unwanted() -> bool:
+            return self._abandoned.is_set() or point.progress.stop_reason is not None
+
+        code, earlier = self._codes.at(point.plan.x), point.progress.folded
+        return pool.submit(simulate_batch, point.plan, code, chunks, earlier, unwanted)
+
+    def _fold(self, point: _Point, first_chunk: int, tallies: list[Tally]) -> None:
+        point.early[first_chunk] = tallies
+        while point.progress.next_fold in point.early:
+            point.plan.fold(point.progress, point.early.pop(point.progress.next_fold))
+        if point.progress.stop_reason:
+            progress = {x: other.progress for x, other in self._points.items()}
+            for x in beyond_target(self._scenario, progress):
+                progress[x].stop_reason = StopReason.SKIPPED

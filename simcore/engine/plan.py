@@ -1,0 +1,95 @@
+"""What a point simulates next, and when it stops. The site and the local runner share this."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from simcore.engine.chunks import ChunkSizes, chunk_entropy
+from simcore.engine.tally import add_tallies
+from simcore.interface import Chunk, Tally
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+_FIRST_BATCH_SECONDS = 0.05
+_LONGEST_BATCH_SECONDS = 2.0
+_HORIZON_MARGIN = 1.1
+
+
+class StopReason(StrEnum):
+    FRAME_ERRORS = "frame-errors"
+    MAX_FRAMES = "max-frames"
+    MAX_SECONDS = "max-seconds"
+    SKIPPED = "skipped"
+    CANCELLED = "cancelled"
+
+
+@dataclass
+class Progress:
+    folded: Tally = field(default_factory=dict)  # Chunks 0 to next_fold − 1.
+    tail: Tally = field(default_factory=dict)  # A chunk cut short: a higher budget redoes it.
+    next_fold: int = 0
+    next_issue: int = 0
+    stop_reason: str | None = None
+
+    @property
+    def total(self) -> Tally:
+        return add_tallies(self.folded, self.tail)
+
+
+class PointPlan:
+    def __init__(self, scenario: Scenario, x: float) -> None:
+        system, stop = system_of(scenario), scenario.stop
+        own = next((limits for limits in stop.at or [] if limits.x == x), stop)
+        self.scenario, self.x = scenario, x
+        self.frame_seconds = system.frame_seconds(scenario)
+        self.sizes = ChunkSizes.for_cost(system.lanes, self.frame_seconds)
+        self.max_frames = own.max_frames or stop.max_frames
+        self._limits = {
+            StopReason.FRAME_ERRORS: ("frame_errors", own.frame_errors or stop.frame_errors),
+            StopReason.MAX_FRAMES: ("frames", self.max_frames),
+            StopReason.MAX_SECONDS: ("seconds", stop.max_seconds or float("inf")),
+        }
+
+    def chunk(self, index: int) -> Chunk:
+        frames = min(self.sizes.size(index), self.max_frames - self.sizes.frames_before(index))
+        return Chunk(frames, chunk_entropy(self.scenario.seed, self.x, index))
+
+    def stop_reason(self, tally: Tally) -> StopReason | None:
+        met = (why for why, (name, limit) in self._limits.items() if tally.get(name, 0) >= limit)
+        return next(met, None)
+
+    def share_done(self, progress: Progress) -> float:
+        """From 0 to 1, by the nearest limit."""
+        if progress.stop_reason:
+            return 1.0
+        return max(progress.folded.get(name, 0) / limit for name, limit in self._limits.values())
+
+    def fold(self, progress: Progress, tallies: Iterable[Tally]) -> None:
+        """Count chunks from `next_fold` on, up to the first that meets the stop rule."""
+        for tally in tallies:
+            if progress.stop_reason:
+                return
+            if tally["frames"] < self.sizes.size(progress.next_fold):
+                progress.tail = tally
+            else:
+                progress.folded = add_tallies(progress.folded, tally)
+                progress.next_fold += 1
+            progress.stop_reason = self.stop_reason(progress.total)
+
+    def next_batch(self, progress: Progress, workers: int = 1) -> range:
+        """The chunks to hand out next. Empty if those under way are likely to end the point.
+
+        Batches follow the measured speed, which changes no count. `workers` share this point.
+        """
+        first, folded = progress.next_issue, progress.folded
+        if progress.stop_reason or (first and not folded):
+            return range(0)
+        if folded:
+            # Many workers take longer batches, so that they do not queue at the database.
+            seconds = min(3 * folded["seconds"], max(_LONGEST_BATCH_SECONDS, workers / 8))
+            frames = folded["frames"] * seconds / folded["seconds"] if seconds else 1
+            horizon = _HORIZON_MARGIN * folded["frames"] / self.share_done(progress)
+        else:
+            frames, horizon = _FIRST_BATCH_SECONDS / self.frame_seconds, self.max_frames
+        end = min(self.sizes.frames_before(first) + max(frames, 1), horizon, self.max_frames)
+        return range(first, self.sizes.starting_before(end))

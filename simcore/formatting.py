@@ -1,0 +1,64 @@
+"""Numbers as tables show them, in the terminal and on pages."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from simcore.interface import Axis
+
+MISSING = "–"
+
+
+def rate(value: float | None) -> str:
+    """
+    >>> rate(0.0012345)
+    '1.23e-3'
+    """
+    if value is None:
+        return MISSING
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def measured(point: Mapping[str, Any], name: str) -> str:
+    """A point's `fer` or `ber`. With no errors it is an upper limit, never a measured 0."""
+    return f"< {rate(point[f'{name}_high'])}" if point[name] == 0 else rate(point[name])
+
+
+def interval(point: Mapping[str, Any], name: str) -> str:
+    if not point[name]:
+        return MISSING
+    return f"{rate(point[f'{name}_low'])} to {rate(point[f'{name}_high'])}"
+
+
+def decibels(value: float) -> str:
+    """
+    >>> decibels(2.5), decibels(-0.125)
+    ('2.50', '-0.125')
+    """
+    whole, fraction = f"{value:.6f}".split(".")
+    return f"{whole}.{fraction.rstrip('0'):0<2}"
+
+
+def count(value: int | list[int]) -> str:
+    return "; ".join(map(count, value)) if isinstance(value, list) else f"{value:,}"
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> [duration(seconds) for seconds in (0.0042, 2.34, 200, 7260, 1e6)]
+    ['4 ms', '2.3 s', '3 min 20 s', '2 h 1 min', '12 days']
+    """
+    whole = round(seconds)
+    if seconds < 0.9995:
+        return f"{seconds * 1000:.0f} ms" if seconds >= 0.001 else "< 1 ms"
+    if whole < 60:
+        return f"{seconds:.1f} s"
+    if whole < 3600:
+        return f"{whole // 60} min {whole % 60} s"
+    if whole < 2 * 86400:
+        return f"{whole // 3600} h {whole % 3600 // 60} min"
+    return f"{seconds / 86400:,.0f} days"
+
+
+def axis_name(axis: Axis) -> str:
+    return axis.label.replace("_{", "").replace("}", "")

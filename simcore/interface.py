@@ -1,0 +1,95 @@
+"""All that the engine and the site know of a system."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from simcore.scenario.model import Scenario
+
+S = TypeVar("S", bound=Scenario)
+
+Code = dict[str, Any]
+"""A designed code, as data that JSON can hold."""
+
+Tally = dict[str, Any]
+"""Named numbers, or lists of them, that add up. One named `largest_...` takes the maximum.
+
+Every tally has `frames`, `frame_errors`, `bits`, `bit_errors` and `bit_errors_squared`: the sum,
+over frames, of the square of each frame's bit errors.
+"""
+
+
+class Chunk(NamedTuple):
+    frames: int
+    entropy: bytes  # 128 bytes that seed all of the chunk's random numbers.
+
+
+Link = Callable[[Chunk], Tally]
+
+
+class Fact(NamedTuple):
+    label: str
+    value: float
+    unit: str = ""
+
+
+class Axis(NamedTuple):
+    """A way to state the SNR. Two systems' curves share an axis only if `quantity` is equal."""
+
+    quantity: str
+    label: str  # Text in _{...} is a subscript.
+    offset_db: float  # This axis, less the system's reference SNR.
+
+
+class System(ABC, Generic[S]):
+    """Only `link` may import numba, so that the site and a refusal start quickly."""
+
+    name: str
+    title: str
+    description: str
+    model: type[S]
+    results_version: int  # Rises whenever a scenario's counts would change.
+    lanes = 1  # Frames that the kernel simulates together.
+    rank = 100  # Place in menus.
+
+    @property
+    def presets_folder(self) -> Path:
+        return Path(inspect.getfile(type(self))).parent / "presets"
+
+    @abstractmethod
+    def facts(self, scenario: S) -> dict[str, Fact]:
+        """Values that need no kernel, such as `n`, `k` and `rate`."""
+
+    @abstractmethod
+    def axes(self, scenario: S) -> dict[str, Axis]:
+        """An entry for each choice of `sweep.axis`."""
+
+    def counters(self, scenario: S) -> dict[str, str]:
+        """Labels of the tally's further keys, which each point reports."""
+        return {}
+
+    @abstractmethod
+    def frame_seconds(self, scenario: S) -> float:
+        """A rough cost. It sets the chunk sizes, so changing it changes the counts."""
+
+    @abstractmethod
+    def code_key(self, scenario: S, x: float) -> str:
+        """Points of one scenario with equal keys share one code."""
+
+    @abstractmethod
+    def build(self, scenario: S, x: float) -> Code:
+        """Design the code."""
+
+    @abstractmethod
+    def describe(self, scenario: S, code: Code, x: float) -> dict[str, Any]:
+        """The keys of `simcore design`."""
+
+    @abstractmethod
+    def link(self, scenario: S, code: Code, x: float) -> Link:
+        """A function that simulates chunks. It is used by one thread, and must accept 0 frames."""
+
+    def reference_snr(self, scenario: S, x: float) -> float:
+        """A value on the scenario's own axis, as the system's linear reference SNR."""
+        return 10 ** ((x - self.axes(scenario)[scenario.sweep.axis].offset_db) / 10)

@@ -1,0 +1,55 @@
+"""From a file, text or plain data to the checked scenario of its system."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from simcore.scenario.errors import ScenarioError, echo, refusal
+from simcore.scenario.files import LARGEST_FILE, decode_text, read_tables
+from simcore.scenario.messages import problems_in
+from simcore.scenario.model import Scenario
+from simcore.scenario.table import fold_names
+from simcore.systems import all_systems
+
+Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load(source: Source) -> Scenario:
+    """Check a scenario, given as a dictionary or as the path of a TOML or JSON file.
+
+    Raises:
+        ScenarioError: naming each field at fault.
+
+    >>> load({"system": "polar-awgn", "sweep": {"axis": "ebn0_db", "values": [1, 2]},
+    ...       "code": {"n": 128, "k": 64}}).name
+    'SC (128, 64), GA'
+    """
+    if isinstance(source, Scenario):
+        return parse_scenario(source.to_dict())
+    if isinstance(source, Mapping):
+        return parse_scenario(source)
+    with Path(source).open("rb") as file:
+        return read_scenario(file.read(LARGEST_FILE + 1))
+
+
+def read_scenario(content: bytes) -> Scenario:
+    return parse_scenario(read_tables(decode_text(content)))
+
+
+def parse_scenario(tables: object) -> Scenario:
+    if not isinstance(tables, Mapping):
+        raise refusal("", f"{echo(tables)} is not a scenario. Give one table of fields.")
+    fields = fold_names(dict(tables))
+    given = fields.get("system")
+    system = all_systems().get(given.strip().lower()) if isinstance(given, str) else None
+    if system is None:
+        fault = "This field is required." if given is None else f"{echo(given)} is not a system."
+        raise refusal("system", f"{fault} Use one of: {', '.join(all_systems())}.")
+    try:
+        scenario: Scenario = system.model.model_validate(fields | {"system": system.name})
+    except ValidationError as error:
+        raise ScenarioError(problems_in(error)) from None
+    return scenario if scenario.name else scenario.model_copy(update={"name": scenario.summary()})

@@ -1,0 +1,1 @@
+"""Polar codes: the scenario fields, constructions and kernels that every system shares."""

@@ -1,0 +1,136 @@
+"""How a list decoder extends and prunes its paths at the nodes that it decides whole.
+
+Paths are lanes. A node reads rows [size, 2 size) of `llr`, and returns the new metrics, its bits
+packed in a word, and the lane that each path came from. Metrics are never negative, so their
+bits order as integers do. `idle` is −1 in the lanes beyond a short list, and 0 in the rest.
+"""
+
+from typing import TypeAlias
+
+from simcore.jit import inline
+from simcore.simd.functions import absolute, decay, log1p
+from simcore.simd.lanes import (
+    MAGNITUDE,
+    SIGN,
+    any_lane,
+    as_bits,
+    as_floats,
+    first_lane,
+    greatest,
+    lane_numbers,
+    least,
+    permute,
+    where,
+)
+from simcore.simd.memory import Rows
+from simcore.simd.vector import Vector, maximum, minimum, unsigned_minimum
+
+Outcome: TypeAlias = tuple[Vector, Vector, Vector]
+
+# A bit's key is its |LLR| with its place in the low five bits, so that keys never tie.
+_PLACE = 31
+_COST = MAGNITUDE - _PLACE
+
+
+@inline
+def constant_word_costs(llr: Rows, size: int, metric: Vector, exact: bool) -> tuple[Vector, Vector]:
+    """The metrics after the all-zero word, and after the all-one word.
+
+    A bit costs |L| against its sign. The exact rule adds ln(1 + e^−|L|) either way.
+    """
+    if exact:
+        for i in range(size):
+            metric += log1p(decay(absolute(llr[size + i]))[0])
+    zeros, ones = metric, metric
+    for i in range(size):
+        zeros -= minimum(llr[size + i], 0.0)
+        ones += maximum(llr[size + i], 0.0)
+    return zeros, ones
+
+
+@inline
+def _admit(metric: Vector, rival: Vector, idle: Vector) -> tuple[Vector, Vector]:
+    """Swap the worst path for the best rival until that stops paying, which is usually at once.
+
+    Returns the lane that each path comes from, and −1 in the lanes that took a rival, else 0.
+    """
+    lanes = lane_numbers(idle)
+    kept, offered = as_bits(metric) | idle, as_bits(rival) | (idle >> 1)
+    source, took = lanes, idle & 0
+    while True:
+        worst, best = greatest(kept), least(offered)
+        if best >= worst:
+            return source, took
+        loser, winner = lanes == first_lane(kept == worst), first_lane(offered == best)
+        source, took = where(loser, winner, source), where(loser, -1, took)
+        kept |= took
+        offered = where(lanes == winner, MAGNITUDE, offered)
+
+
+@inline
+def extend_repetition(size: int, zeros: Vector, ones: Vector, idle: Vector) -> Outcome:
+    """Each path takes its cheaper word, and offers the other as a rival."""
+    all_bits = (1 << size) - 1
+    word = where(ones < zeros, all_bits, idle & 0)
+    metric, rival = minimum(zeros, ones), maximum(zeros, ones)
+    source, took = _admit(metric, rival, idle)
+    metric = where(took < 0, permute(rival, source), metric)
+    return metric, permute(word, source) ^ (took & all_bits), source
+
+
+@inline
+def _key(llr: Rows, size: int, place: int) -> Vector:
+    return (as_bits(llr[size + place]) & _COST) | place
+
+
+@inline
+def _next_key(llr: Rows, size: int, key: Vector) -> Vector:
+    """The least key above `key`. Those below it wrap around to huge unsigned gaps."""
+    floor, gap = key + 1, key | -1
+    for place in range(size):
+        gap = unsigned_minimum(gap, _key(llr, size, place) - floor)
+    return floor + gap
+
+
+@inline
+def odd_parity(word: Vector) -> Vector:
+    """The sign bit is set in the lanes whose word has an odd number of ones."""
+    word ^= word << 16
+    word ^= word << 8
+    word ^= word << 4
+    word ^= word << 2
+    return (word ^ (word << 1)) & SIGN
+
+
+@inline
+def extend_by_flips(llr: Rows, size: int, metric: Vector, idle: Vector, even: bool) -> Outcome:
+    """A rate-1 node, or with `even` a parity node, under min-sum.
+
+    Paths start from hard decisions and offer flips from the least reliable bit up, until no offer
+    is taken. In a parity node each flip also toggles the weakest bit, `mend`, at a signed cost.
+    """
+    zero = idle & 0
+    word, key, origin = zero, zero + MAGNITUDE, lane_numbers(zero)
+    for place in range(size):
+        word |= where(llr[size + place] < 0.0, 1 << place, zero)
+        key = minimum(key, _key(llr, size, place))
+    mend, mend_cost = zero, zero
+    if even:
+        odd = odd_parity(word)
+        mend, mend_cost = (zero + 1) << (key & _PLACE), (key & _COST) | odd
+        metric = where(odd < 0, metric + as_floats(key & _COST), metric)
+        word = where(odd < 0, word ^ mend, word)
+    for turn in range(size - even):
+        if turn > 0 or even:
+            key = _next_key(llr, size, key)
+        own = permute(key, origin) if turn > 0 else key  # Keys stay in the lanes of the LLRs.
+        rival = metric + (as_floats(own & _COST) + as_floats(mend_cost))
+        source, took = _admit(metric, rival, idle)
+        if not any_lane(took < 0):
+            break
+        flipped = word ^ mend ^ ((zero + 1) << (own & _PLACE))
+        metric = where(took < 0, permute(rival, source), metric)
+        word, origin = where(took < 0, permute(flipped, source), word), permute(origin, source)
+        if even:
+            mend, mend_cost = permute(mend, source), permute(mend_cost, source) ^ (took & SIGN)
+    return metric, word, origin

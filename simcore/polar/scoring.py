@@ -1,0 +1,61 @@
+"""Counting errors, for eight frames at once. A frame may hold several codewords."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.jit import inline, kernel
+from simcore.polar.encoder import Encoder
+from simcore.polar.sliced import FRAME_ZERO, parity, transform
+from simcore.simd.lanes import popcount
+from simcore.simd.memory import LANES, Array, scalars
+
+TOTALS = ("frame_errors", "bit_errors", "bit_errors_squared", "undetected_errors")
+
+
+class Score(NamedTuple):
+    bit_errors: Array  # Of each frame in hand.
+    crc_failed: Array
+    totals: Array  # In the order of TOTALS.
+
+
+def new_score() -> Score:
+    return Score(np.zeros(LANES, np.int64), np.zeros(LANES, bool), np.zeros(len(TOTALS), np.int64))
+
+
+@kernel
+def score_word(encoder: Encoder, message: Array, decided: Array, score: Score) -> None:
+    """Add a decided codeword's errors to its frames'. `decided` is left as its message."""
+    if not encoder.systematic:
+        transform(decided, decided)
+    if _count_differences(message, decided, encoder.information, ~np.uint64(0)) == 0:
+        return
+    failed = 0
+    for j in range(len(encoder.checks)):
+        failed |= parity(decided, encoder.checks[j])
+    for frame in range(LANES):
+        own = FRAME_ZERO << np.uint64(frame)
+        score.bit_errors[frame] += _count_differences(message, decided, encoder.payload, own)
+        score.crc_failed[frame] |= failed >> frame & 1 == 1
+
+
+@inline
+def _count_differences(first: Array, second: Array, mask: Array, frames: np.uint64) -> int:
+    a, b, masks = scalars(first, np.uint64), scalars(second, np.uint64), scalars(mask, np.uint64)
+    count = 0
+    for i in range(len(first) >> 3):
+        count += popcount((a[i] ^ b[i]) & masks[i] & frames)
+    return count
+
+
+@inline
+def close_frames(score: Score, wanted: int) -> None:
+    """Add the first `wanted` frames in hand to the totals, and clear all eight."""
+    for frame in range(LANES):
+        errors = score.bit_errors[frame]
+        if errors and frame < wanted:
+            score.totals[0] += 1
+            score.totals[1] += errors
+            score.totals[2] += errors * errors
+            score.totals[3] += not score.crc_failed[frame]
+        score.bit_errors[frame], score.crc_failed[frame] = 0, False

@@ -1,0 +1,41 @@
+"""Refusals. The form, the API and the command line all show these same messages."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+MOST_PROBLEMS = 20
+
+
+class Problem(NamedTuple):
+    field: str  # Dotted, such as "code.k". Empty when the fault is in no one field.
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class ScenarioError(ValueError):
+    """A scenario was refused. `problems` holds a (field, message) pair for each fault."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)[:MOST_PROBLEMS]
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(field: str, message: str) -> ScenarioError:
+    return ScenarioError([Problem(field, message)])
+
+
+def echo(value: object) -> str:
+    """A user's value, short enough to quote in a message."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "This number"
+    if isinstance(value, dict | list | tuple):
+        return "A table" if isinstance(value, dict) else "A list"
+    text = "null" if value is None else repr(value)
+    return text if len(text) <= 40 else text[:39] + "…"

@@ -1,0 +1,148 @@
+"""What a model says about its fields, in the form that validation, forms and docs all read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """How a field is presented, beyond pydantic's title and description."""
+
+    unit: str = ""
+    blank: str = ""  # What leaving the field out means, where no plain default says it.
+    labels: Mapping[str, str] = field(default_factory=dict)  # Of choices, or of suggested texts.
+    advanced: bool = False
+    file_only: bool = False
+
+
+@dataclass(frozen=True)
+class Only:
+    """A field applies only while another has one of some values.
+
+    Otherwise it is hidden in the form, refused in a file and left out of the filled-in scenario.
+    """
+
+    path: str
+    values: tuple[object, ...]
+    required: bool = False
+    harmless: object = None  # A value that says what happens anyway, so is accepted regardless.
+
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return values.get(self.path) in self.values
+
+    def __str__(self) -> str:
+        return f"{self.path} = {' or '.join(map(str, self.values))}"
+
+
+class Kind(Enum):
+    CHOICE = auto()
+    FLAG = auto()
+    INTEGER = auto()
+    NUMBER = auto()
+    TEXT = auto()
+    INTEGERS = auto()
+    NUMBERS = auto()
+    TABLE = auto()
+    TABLES = auto()
+
+
+_SCALARS = {bool: Kind.FLAG, int: Kind.INTEGER, float: Kind.NUMBER, str: Kind.TEXT}
+_LISTS = {int: Kind.INTEGERS, float: Kind.NUMBERS}
+
+
+@dataclass(frozen=True)
+class FieldSpec:
+    path: str
+    info: FieldInfo
+    kind: Kind
+    choices: tuple[Any, ...]
+    model: type[BaseModel] | None  # Of a table, or of each table in a list.
+    shown: Shown
+    only: Only | None
+
+    @property
+    def title(self) -> str:
+        return self.info.title or self.path.rpartition(".")[2].replace("_", " ").capitalize()
+
+    @property
+    def help(self) -> str:
+        return self.info.description or ""
+
+    @property
+    def default(self) -> Any:
+        """The default if it is a plain value, else None."""
+        return None if self.info.is_required() or self.info.default_factory else self.info.default
+
+    @property
+    def required(self) -> bool:
+        return self.only.required if self.only else self.info.is_required()
+
+    def applies(self, values: Mapping[str, Any]) -> bool:
+        return self.only is None or self.only.holds(values)
+
+
+@cache
+def own_fields(model: type[BaseModel], prefix: str = "") -> dict[str, FieldSpec]:
+    """The fields of one table, by name."""
+    return {name: _spec(prefix + name, info) for name, info in model.model_fields.items()}
+
+
+@cache
+def all_fields(model: type[BaseModel], prefix: str = "") -> dict[str, FieldSpec]:
+    """The fields that hold values, through every nested table, by dotted path."""
+    found = {}
+    for spec in own_fields(model, prefix).values():
+        if spec.kind is Kind.TABLE:
+            found.update(all_fields(spec.model, f"{spec.path}."))
+        else:
+            found[spec.path] = spec
+    return found
+
+
+def flatten(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for name, value in tables.items():
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{prefix}{name}."))
+        else:
+            flat[prefix + name] = value
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    for path, value in flat.items():
+        *parents, name = path.split(".")
+        table = tables
+        for parent in parents:
+            table = table.setdefault(parent, {})
+        table[name] = value
+    return tables
+
+
+def _spec(path: str, info: FieldInfo) -> FieldSpec:
+    hint, choices, model = _bare(info.annotation), (), None
+    if get_origin(hint) is Literal:
+        kind, choices = Kind.CHOICE, get_args(hint)
+    elif get_origin(hint) is list:
+        entry = _bare(get_args(hint)[0])
+        kind, model = (_LISTS[entry], None) if entry in _LISTS else (Kind.TABLES, entry)
+    else:
+        kind, model = (_SCALARS[hint], None) if hint in _SCALARS else (Kind.TABLE, hint)
+    shown = next((mark for mark in info.metadata if isinstance(mark, Shown)), Shown())
+    only = next((mark for mark in info.metadata if isinstance(mark, Only)), None)
+    return FieldSpec(path, info, kind, choices, model, shown, only)
+
+
+def _bare(hint: Any) -> Any:
+    """A type without `| None` and `Annotated`."""
+    if get_origin(hint) in (Union, UnionType, Annotated):
+        return _bare(next(part for part in get_args(hint) if part is not NoneType))
+    return hint

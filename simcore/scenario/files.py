@@ -1,0 +1,68 @@
+"""Scenario files: TOML or JSON, in whatever encoding an editor saved them."""
+
+import codecs
+import json
+import re
+import tomllib
+from typing import Any
+
+import tomli_w
+
+from simcore.scenario.errors import echo, refusal
+from simcore.scenario.model import Scenario
+
+LARGEST_FILE = 2 * 1024 * 1024  # An explicit code of the greatest length takes a third of this.
+
+
+def decode_text(content: bytes) -> str:
+    if len(content) > LARGEST_FILE:
+        raise refusal("", f"The scenario is larger than the limit of {LARGEST_FILE >> 20} MiB.")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def read_tables(text: str) -> Any:
+    """The data in TOML or JSON text, unchecked."""
+    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
+    if not text.strip():
+        raise refusal("", "The scenario is empty.")
+    is_json = re.match(r"\s*(\{|\[\s*\{)", text)
+    try:
+        return json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
+    except RecursionError:
+        raise refusal("", "The scenario is nested too deeply.") from None
+    except ValueError as error:
+        message = f"This is not valid {'JSON' if is_json else 'TOML'}: {error}."
+        raise refusal("", message + _quote_line(text, str(error))) from None
+
+
+def write_toml(scenario: Scenario) -> str:
+    # tomli_w gives each number of a list its own line, which buries a scenario.
+    return re.sub(
+        r"= \[\n((?: +[-+.\de]+,\n)+)\]",
+        lambda numbers: f"= [{' '.join(numbers[1].split()).rstrip(',')}]",
+        tomli_w.dumps(scenario.to_dict()),
+    )
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = {}
+    for name, value in pairs:
+        if name in table:
+            raise ValueError(f"the field {echo(name)} is given twice")
+        table[name] = value
+    return table
+
+
+def _quote_line(text: str, error: str) -> str:
+    where = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(where[1]) - 1].strip() if where else ""
+    return f" The line reads {echo(line)}." if line else ""

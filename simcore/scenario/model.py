@@ -1,0 +1,180 @@
+"""The part of a scenario that every system shares."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from functools import reduce
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from simcore.scenario.errors import Problem, ScenarioError, refusal
+from simcore.scenario.fields import Shown, all_fields, flatten, nest
+from simcore.scenario.numbers import stepped
+from simcore.scenario.table import Table
+
+MOST_POINTS = 200
+LONGEST_NAME = 200
+
+
+def round_sweep_value(x: float) -> float:
+    """Makes a stepped 0.3 and a typed 0.3 one point; adding 0 does the same for -0 and 0."""
+    return round(x, 6) + 0.0
+
+
+Decibels = Annotated[float, Field(ge=-100, le=100), AfterValidator(round_sweep_value)]
+Count = Annotated[int, Field(ge=1, le=10**15)]
+_IN_FILES = Shown(unit="dB", file_only=True)
+
+
+class Sweep(Table):
+    """A system narrows `axis` to the axes that it defines."""
+
+    axis: str
+    values: Annotated[list[Decibels] | None, Shown(unit="dB")] = Field(
+        None,
+        min_length=1,
+        max_length=MOST_POINTS,
+        title="Points",
+        description="A list (1, 1.5, 2), or a range as start:step:stop (0:0.5:3).",
+    )
+    start: Annotated[Decibels | None, _IN_FILES] = Field(
+        None, description="With stop and step, in place of values."
+    )
+    stop: Annotated[Decibels | None, _IN_FILES] = Field(None, description="Included.")
+    step: Annotated[float | None, _IN_FILES] = Field(
+        None, ge=-200, le=200, description="Negative if stop is below start."
+    )
+
+    @property
+    def points(self) -> list[float]:
+        if self.start is None or self.step is None or self.stop is None:
+            return self.values or []
+        return list(map(round_sweep_value, stepped(self.start, self.step, self.stop, MOST_POINTS)))
+
+    @model_validator(mode="after")
+    def _has_distinct_points(self) -> Self:
+        missing = [name for name in ("start", "stop", "step") if getattr(self, name) is None]
+        if self.values is None and len(missing) == 3:
+            raise refusal("values", "Give the points to simulate, such as 1, 1.5, 2.")
+        if self.values is None and missing:
+            raise refusal(missing[0], "A range needs start, stop and step.")
+        if self.values is not None and len(missing) < 3:
+            raise refusal("values", "Give either values, or start, stop and step, but not both.")
+        field = "step" if self.values is None else "values"
+        try:
+            x, times = Counter(self.points).most_common(1)[0]
+        except ValueError as error:
+            raise refusal(field, str(error)) from None
+        if times > 1:
+            raise refusal(field, f"{x:g} comes twice. Points must differ by at least 1e-6.")
+        return self
+
+
+class StopAt(Table):
+    x: Decibels = Field(description="One of the sweep's values.")
+    frame_errors: Count | None = None
+    max_frames: Count | None = None
+
+
+class Stop(Table):
+    frame_errors: Annotated[Count, Shown(unit="frames")] = Field(
+        100,
+        title="Frame errors",
+        description="A point stops once this many frames failed. 100 give about ±20 %. Stopping "
+        "on a count reads high by about 1 / errors: 1 % at 100, 11 % at 10.",
+    )
+    max_frames: Annotated[Count, Shown(unit="frames")] = Field(
+        1_000_000,
+        title="Frame budget",
+        description="A point stops after this many frames, however few failed.",
+    )
+    max_seconds: Annotated[float | None, Shown(unit="s", blank="no limit", advanced=True)] = Field(
+        None,
+        gt=0,
+        le=10**9,
+        title="Time budget",
+        description="Simulation time for each point, summed over workers. Counts that end this "
+        "way depend on the machine.",
+    )
+    target_fer: Annotated[float | None, Shown(blank="run every point", advanced=True)] = Field(
+        None,
+        gt=0,
+        lt=1,
+        title="Target FER",
+        description="Once a point ends with its upper 95 % limit below this, the points at higher "
+        "sweep values are skipped.",
+    )
+    at: Annotated[list[StopAt] | None, Shown(advanced=True)] = Field(
+        None,
+        max_length=MOST_POINTS,
+        title="Limits for single points",
+        description="Each has x, and its own frame_errors or max_frames. In the form, one to a "
+        "line: x = 3.0, frame_errors = 1000",
+    )
+
+
+class Scenario(Table):
+    """One curve: a system, its settings, the points to simulate and when to stop."""
+
+    name: Annotated[str, Shown(blank="a summary of the scenario")] = Field(
+        "", max_length=LONGEST_NAME, title="Name", description="Shown in lists and legends."
+    )
+    system: str = Field(title="System")
+    seed: Annotated[int, Shown(advanced=True)] = Field(
+        1,
+        ge=0,
+        le=2**63 - 1,
+        title="Seed",
+        description="One scenario and seed give the same counts on any number of workers.",
+    )
+    sweep: Sweep = Field(title="Sweep")
+    stop: Stop = Field(default_factory=Stop, title="Stop")
+
+    def summary(self) -> str:
+        """The default name."""
+        return self.system
+
+    def problems(self) -> Iterator[Problem]:
+        """Faults that involve several fields. Each field is valid by itself when this runs."""
+        yield from ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data with every default that applies filled in. It is valid input."""
+        values, fields = flatten(self.model_dump(exclude_none=True)), all_fields(type(self))
+        return nest({path: value for path, value in values.items() if fields[path].applies(values)})
+
+    @field_validator("name")
+    @classmethod
+    def _is_one_line(cls, name: str) -> str:
+        name = " ".join(name.split())
+        if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+            raise ValueError("A name cannot hold control characters.")
+        return name
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        misplaced = [*self._misplaced_fields(), *self._misplaced_limits()]
+        if problems := misplaced or list(self.problems()):
+            raise ScenarioError(problems)
+        return self
+
+    def _misplaced_fields(self) -> Iterator[Problem]:
+        values = flatten(self.model_dump())
+        for path, spec in all_fields(type(self)).items():
+            if spec.only is None:
+                continue
+            *parents, name = path.split(".")
+            given = name in reduce(getattr, parents, self).model_fields_set
+            if spec.applies(values):
+                if spec.required and not given:
+                    yield Problem(path, f"This field is required with {spec.only}.")
+            elif given and values[path] != spec.only.harmless:
+                yield Problem(path, f"This has an effect only with {spec.only}. Remove it.")
+
+    def _misplaced_limits(self) -> Iterator[Problem]:
+        for x, times in Counter(limits.x for limits in self.stop.at or []).items():
+            if x not in self.sweep.points:
+                yield Problem("stop.at", f"x = {x:g} is not one of the sweep's points.")
+            elif times > 1:
+                yield Problem("stop.at", f"x = {x:g} has limits twice. Keep one set.")

@@ -1,0 +1,99 @@
+"""The base of every table in a scenario: strict about names, lenient about spelling."""
+
+from difflib import get_close_matches
+from itertools import islice
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from simcore.scenario.errors import MOST_PROBLEMS, Problem, ScenarioError, echo, refusal
+from simcore.scenario.fields import Kind, own_fields
+from simcore.scenario.numbers import read_list, read_number
+
+
+def _check_power_of_two(value: int) -> int:
+    if value > 0 and value & (value - 1) and value < 1 << 32:  # The field's limits judge the rest.
+        below = 1 << value.bit_length() - 1
+        raise ValueError(f"{value} is not a power of two. The nearest are {below} and {2 * below}.")
+    return value
+
+
+PowerOfTwo = Annotated[int, AfterValidator(_check_power_of_two)]
+
+
+def fold_names(table: dict[Any, Any]) -> dict[str, Any]:
+    """The table with its names in lower case."""
+    folded: dict[str, Any] = {}
+    for name, value in table.items():
+        key = str(name).strip().lower()
+        if key in folded:
+            raise refusal(_printable(key), "This field is given twice. Keep one.")
+        folded[key] = value
+    return folded
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, validate_default=True, allow_inf_nan=False
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_names(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        table = fold_names(given)
+        unknown = (name for name in table if name not in cls.model_fields)
+        if problems := [cls._unknown(name) for name in islice(unknown, MOST_PROBLEMS)]:
+            raise ScenarioError(problems)
+        # A missing table reads as an empty one, so that errors name the fields that it needs.
+        empty: dict[str, Any] = {
+            name: {} for name, spec in own_fields(cls).items() if spec.kind is Kind.TABLE
+        }
+        return empty | {name: value for name, value in table.items() if value is not None}
+
+    @classmethod
+    def _unknown(cls, name: str) -> Problem:
+        name = _printable(name)
+        near = get_close_matches(name, cls.model_fields, n=1)
+        hint = f"Did you mean {near[0]}?" if near else f"Known here: {', '.join(cls.model_fields)}."
+        return Problem(name, f"Unknown field. {hint}")
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_value(cls, value: Any, info: ValidationInfo) -> Any:
+        kind = own_fields(cls)[str(info.field_name)].kind
+        if kind in (Kind.INTEGER, Kind.NUMBER):
+            return _number(value, whole=kind is Kind.INTEGER)
+        if kind in (Kind.INTEGERS, Kind.NUMBERS):
+            return _numbers(value, whole=kind is Kind.INTEGERS)
+        if kind is Kind.CHOICE and isinstance(value, str):
+            return value.strip().lower()
+        return value
+
+
+def _number(value: Any, *, whole: bool) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"{echo(value)} is not a number.")
+    return read_number(value, whole=whole) if isinstance(value, str) else value
+
+
+def _numbers(value: Any, *, whole: bool) -> Any:
+    if isinstance(value, str):
+        return read_list(value, whole=whole)
+    if hasattr(value, "tolist"):  # A NumPy array, from a notebook.
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_number(entry, whole=whole) for entry in value]
+    return value
+
+
+def _printable(name: str) -> str:
+    return name if name.isprintable() and 0 < len(name) <= 40 else echo(name)

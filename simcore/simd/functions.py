@@ -1,0 +1,63 @@
+"""Elementary functions on vectors of float32, good to a few units in the last place."""
+
+import math
+
+from simcore.jit import inline
+from simcore.simd.lanes import MAGNITUDE, as_bits, as_floats, to_floats, to_integers, where
+from simcore.simd.vector import Vector, minimum
+
+_LN2 = math.log(2)
+_LN2_HIGH = 0.693359375  # Has few bits, so that its multiples are exact.
+_ONE_BITS, _ROOT_HALF_BITS, _MANTISSA = 0x3F800000, 0x3F3504F3, 0x7FFFFF
+
+
+@inline
+def absolute(x: Vector) -> Vector:
+    return as_floats(as_bits(x) & MAGNITUDE)
+
+
+@inline
+def flip_signs(x: Vector, signs: Vector) -> Vector:
+    """−x in the lanes where `signs` has its top bit. It must have no other."""
+    return as_floats(as_bits(x) ^ signs)
+
+
+@inline
+def _split(x: Vector) -> tuple[Vector, Vector]:
+    """(m, e) with x = m 2^e and m within √2 of 1."""
+    moved = as_bits(x) + (_ONE_BITS - _ROOT_HALF_BITS)
+    return as_floats((moved & _MANTISSA) + _ROOT_HALF_BITS), (moved >> 23) - 127
+
+
+@inline
+def _twice_atanh(t: Vector) -> Vector:
+    square = t * t
+    return t * (2.0 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7))))
+
+
+@inline
+def log(x: Vector) -> Vector:
+    """ln x for positive, normal x, as e ln 2 + 2 atanh((m − 1) / (m + 1))."""
+    mantissa, exponent = _split(x)
+    return to_floats(exponent) * _LN2 + _twice_atanh((mantissa - 1.0) / (mantissa + 1.0))
+
+
+@inline
+def log1p(x: Vector) -> Vector:
+    """ln(1 + x) for x ≥ 0, keeping the precision of a small x."""
+    mantissa, exponent = _split(x + 1.0)
+    excess = where(exponent == 0, x, mantissa - 1.0)
+    return to_floats(exponent) * _LN2 + _twice_atanh(excess / (excess + 2.0))
+
+
+@inline
+def decay(x: Vector) -> tuple[Vector, Vector]:
+    """(e^−x, 1 − e^−x) for x ≥ 0. Past x = 60 they stay put, clear of slow subnormal numbers."""
+    x = minimum(x, 60.0)
+    halvings = to_integers(x * (1 / _LN2) + 0.5)
+    steps = to_floats(halvings)
+    r = (steps * _LN2_HIGH - x) + steps * (_LN2 - _LN2_HIGH)
+    series = 1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))
+    scale = as_floats((127 - halvings) << 23)
+    excess = scale * (r + r * r * series)
+    return scale + excess, (1.0 - scale) - excess

@@ -1,0 +1,156 @@
+"""Vector operations that have no operator: casts, masks, reductions and moves between lanes."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from simcore.simd.vector import (
+    INT32,
+    Emit,
+    VectorType,
+    emit_broadcast,
+    emit_constant,
+    emit_llvm_call,
+)
+
+SIGN = -(1 << 31)
+MAGNITUDE = (1 << 31) - 1
+
+
+def _lanewise(dtype: Any, emit: Emit) -> Any:
+    @intrinsic
+    def operation(_: Any, vector: Any) -> Any:
+        result = VectorType(dtype, vector.count)
+
+        def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            return emit(builder, values[0], context.get_value_type(result))
+
+        return result(vector), lower
+
+    return operation
+
+
+def _reduction(name: str) -> Any:
+    @intrinsic
+    def operation(_: Any, vector: Any) -> Any:
+        def lower(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+            return emit_llvm_call(builder, f"vector.reduce.{name}", INT32, values[0])
+
+        return types.int32(vector), lower
+
+    return operation
+
+
+as_bits = _lanewise(types.int32, ir.IRBuilder.bitcast)
+as_floats = _lanewise(types.float32, ir.IRBuilder.bitcast)
+to_floats = _lanewise(types.float32, ir.IRBuilder.sitofp)
+to_integers = _lanewise(types.int32, ir.IRBuilder.fptosi)
+sqrt = _lanewise(types.float32, lambda builder, x, to: emit_llvm_call(builder, "sqrt", to, x))
+lane_numbers = _lanewise(types.int32, lambda _builder, _, to: emit_constant(range(to.count)))
+least, greatest = _reduction("smin"), _reduction("smax")
+
+
+@intrinsic
+def splat(_: Any, scalar: Any, width: Any) -> Any:
+    """The scalar in every lane, as float32 or int32."""
+    dtype = types.float32 if isinstance(scalar, types.Float) else types.int32
+    result = VectorType(dtype, 2**width.count)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return emit_broadcast(context, builder, values[0], scalar, result)
+
+    return result(scalar, width), lower
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """`chosen`, which may be a scalar, in the lanes of `mask`; `otherwise` in the rest."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        vector = emit_broadcast(context, builder, values[1], chosen, otherwise)
+        return builder.select(values[0], vector, values[2])
+
+    return otherwise(mask, chosen, otherwise), lower
+
+
+@intrinsic
+def to_byte(_: Any, mask: Any) -> Any:
+    """An integer whose bit f is lane f of a mask of eight."""
+
+    def lower(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(8)), ir.IntType(64))
+
+    return types.int64(mask), lower
+
+
+@intrinsic
+def byte_signs(_: Any, byte: Any) -> Any:
+    """Eight lanes of int32: lane f has bit f of `byte` as its sign bit, and no other."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        copies = emit_broadcast(context, builder, values[0], byte, VectorType(types.uint8, 32))
+        words = builder.bitcast(copies, ir.VectorType(INT32, 8))
+        shifted = builder.shl(words, emit_constant(range(7, -1, -1)))
+        return builder.and_(shifted, emit_constant([SIGN] * 8))
+
+    return VectorType(types.int32, 8)(byte), lower
+
+
+@intrinsic
+def any_lane(_: Any, mask: Any) -> Any:
+    def lower(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+        packed = builder.bitcast(values[0], ir.IntType(mask.count))
+        return builder.icmp_unsigned("!=", packed, packed.type(0))
+
+    return types.boolean(mask), lower
+
+
+@intrinsic
+def first_lane(_: Any, mask: Any) -> Any:
+    """The number of the lowest true lane. There must be one."""
+
+    def lower(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+        packed = builder.bitcast(values[0], ir.IntType(mask.count))
+        zeros = builder.cttz(packed, ir.IntType(1)(1))
+        return builder.zext(zeros, INT32) if mask.count < 32 else builder.trunc(zeros, INT32)
+
+    return types.int32(mask), lower
+
+
+@intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _context, builder, _, values: builder.ctpop(values[0])
+
+
+@intrinsic
+def permute(_: Any, vector: Any, sources: Any) -> Any:
+    """Lane i of the result is lane sources[i] of `vector`."""
+    # Shuffles across several registers cost the square of the width: memory is quicker.
+    emit = _emit_shuffle if vector.count == 8 else _emit_lookups
+    return vector(vector, sources), lambda _context, builder, _, values: emit(builder, *values)
+
+
+def _emit_shuffle(builder: Any, vector: Any, sources: Any) -> Any:
+    """LLVM turns this run of extracts and inserts into one instruction."""
+    result = vector
+    for lane in map(INT32, range(8)):
+        value = builder.extract_element(vector, builder.extract_element(sources, lane))
+        result = builder.insert_element(result, value, lane)
+    return result
+
+
+def _emit_lookups(builder: Any, vector: Any, sources: Any) -> Any:
+    table, indices = (cgutils.alloca_once_value(builder, x) for x in (vector, sources))
+    result = cgutils.alloca_once(builder, vector.type)
+
+    def lane(slot: Any, index: Any) -> Any:
+        first = builder.bitcast(slot, slot.allocated_type.element.as_pointer())
+        return builder.gep(first, [index])
+
+    with cgutils.for_range(builder, INT32(vector.type.count)) as loop:
+        source = builder.load(lane(indices, loop.index))
+        builder.store(builder.load(lane(table, source)), lane(result, loop.index))
+    return builder.load(result)

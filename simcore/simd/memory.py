@@ -1,0 +1,69 @@
+"""Arrays seen as vectors. The views are raw pointers: unchecked, and valid while the array is."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from simcore.simd.vector import VectorType
+
+Array: TypeAlias = NDArray[Any]
+Rows: TypeAlias = Any
+"""A pointer to vectors. Exists only inside compiled code."""
+
+Width: TypeAlias = tuple[int, ...]
+"""A lane count that the compiler can see: a tuple's length, its log2, is part of its type."""
+
+LANES = 8
+_ALIGNMENT = 1024  # LLVM takes a vector as aligned to its size, and the widest has 256 lanes.
+
+
+def width_of(lanes: int) -> Width:
+    return (0,) * (lanes.bit_length() - 1)
+
+
+EIGHT = width_of(LANES)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _ALIGNMENT, np.uint8)
+    start = -raw.ctypes.data % _ALIGNMENT
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_copy(values: ArrayLike, dtype: DTypeLike) -> Array:
+    array = aligned_zeros(np.shape(values), dtype)
+    array[...] = values
+    return array
+
+
+def float_buffer(*shape: int) -> Array:
+    """Zeroed rows of eight floats."""
+    return aligned_zeros((*shape, LANES), np.float32)
+
+
+def _emit_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.bitcast(data, context.get_value_type(signature.return_type))
+
+
+@intrinsic
+def float_rows(_: Any, array: Any, width: Any) -> Any:
+    """The array's memory as vectors of float32."""
+    return types.CPointer(VectorType(types.float32, 2**width.count))(array, width), _emit_pointer
+
+
+@intrinsic
+def int_rows(_: Any, array: Any, width: Any) -> Any:
+    """The array's memory as vectors of int32."""
+    return types.CPointer(VectorType(types.int32, 2**width.count))(array, width), _emit_pointer
+
+
+@intrinsic
+def scalars(_: Any, array: Any, dtype: Any) -> Any:
+    """The array's memory as scalars. Unlike the array, it does not test for negative indices."""
+    return types.CPointer(dtype.instance_type)(array, dtype), _emit_pointer

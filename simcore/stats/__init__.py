@@ -1,0 +1,1 @@
+"""Statistics of error counts."""

@@ -1,0 +1,61 @@
+"""Results as tables for the terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from simcore import formatting
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+_LONGEST_LIST = 10
+
+
+def print_points(scenario: Scenario, points: list[dict[str, Any]]) -> None:
+    counters = system_of(scenario).counters(scenario)
+    headers = ["Frames", "Errors", *counters.values(), "FER", "FER, 95 %", "BER", "Stopped by"]
+    rows = (
+        [
+            formatting.decibels(point["x"]),
+            *(formatting.count(point[name]) for name in ("frames", "frame_errors", *counters)),
+            formatting.measured(point, "fer"),
+            formatting.interval(point, "fer"),
+            formatting.measured(point, "ber"),
+            point["stop_reason"],
+            formatting.duration(point["seconds"]) if point["frames"] else formatting.MISSING,
+        ]
+        for point in points
+    )
+    _print_table(scenario, [*headers, "Time"], rows)
+
+
+def print_designs(scenario: Scenario, designs: list[dict[str, Any]]) -> None:
+    names = [name for name in designs[0] if name != "x"]
+    rows = ([formatting.decibels(d["x"]), *(_brief(d[name]) for name in names)] for d in designs)
+    _print_table(scenario, names, rows)
+    if any(isinstance(value, list) and len(value) > _LONGEST_LIST for value in designs[0].values()):
+        print("Long lists are cut short. --json prints them whole.")
+
+
+def _brief(value: Any) -> str:
+    if not isinstance(value, list):
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+    if len(value) <= _LONGEST_LIST:
+        return " ".join(map(_brief, value))
+    return f"{_brief(value[:3])} … {_brief(value[-1])} ({len(value):,} in all)"
+
+
+def _print_table(scenario: Scenario, headers: list[str], rows: Iterable[Sequence[str]]) -> None:
+    axis = system_of(scenario).axes(scenario)[scenario.sweep.axis]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in (f"{formatting.axis_name(axis)} (dB)", *headers):
+        table.add_column(header, justify="right")
+    for row in rows:
+        table.add_row(*row)
+    # A narrow terminal may wrap a line, but must never cut digits from a number.
+    console = Console(width=10_000, markup=False, emoji=False, highlight=False)
+    console.print(scenario.name, style="bold")
+    console.print(table)

@@ -1,0 +1,115 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simcore.polar.codec import make_codec
+from simcore.polar.construction import information_set
+from simcore.polar.sc import decode_sc
+from simcore.polar.scl import decode_scl
+from simcore.polar.tables import Decoder, PolarCode
+from tests.plain.polar import PlainCodec
+from tests.plain.polar_awgn import bpsk_llrs
+
+RULES = ["min-sum", "exact"]
+
+
+def fast_decode(code, decoder, info_set, llr):
+    n = llr.shape[1]
+    fast, words = make_codec(code, decoder, n, info_set).decoder, []
+    for eight in llr.reshape(-1, 8, n):
+        fast.llrs[n:] = eight.T
+        arguments = fast.schedule, fast.exact, fast.llrs, fast.codeword
+        decode_scl(*arguments, fast.paths) if fast.paths else decode_sc(*arguments)
+        assert not fast.codeword[n:].any()
+        words.append(np.unpackbits(fast.codeword[None, :n], axis=0, bitorder="little"))
+    return np.vstack(words)
+
+
+def decide_both_ways(code, decoder, n, info_set, esn0, frames, scale=1.0):
+    """The words sent, the kernel's decisions and the plain decoder's, on the same noisy frames."""
+    rng, plain = np.random.default_rng(1), PlainCodec(code, decoder, n, info_set)
+    sent = plain.encode(rng.integers(0, 2, (frames, code.k), np.uint8))
+    llr = bpsk_llrs(sent, esn0, rng) * np.float32(scale)
+    return sent, fast_decode(code, decoder, info_set, llr), plain.decode(llr.astype(float))
+
+
+def list_of(size, rule="min-sum"):
+    return Decoder(kind="scl", list_size=size, check_node=rule)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("size", [1, 2, 4, 8, 16, 32, 64, 128, 256])
+@pytest.mark.parametrize(("k", "crc", "esn0"), [(60, "crc11", 0.5), (100, "none", 1.1)])
+def test_every_list_size_decides_as_the_plain_decoder(size, rule, k, crc, esn0):
+    code = PolarCode(k=k, crc=crc)
+    info_set = information_set(code, 128, esn0)
+
+    sent, fast, plain = decide_both_ways(code, list_of(size, rule), 128, info_set, esn0, 96)
+
+    assert (fast == plain).all()
+    assert 0 < (fast != sent).any(axis=1).sum() < len(sent)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("size", [1, 8])
+@pytest.mark.parametrize(("k", "esn0"), [(512, 0.62), (960, 2.6)])
+def test_long_codes_decide_as_the_plain_decoder(size, rule, k, esn0):
+    code = PolarCode(k=k, crc="crc16", systematic=True)
+    info_set = information_set(code, 1024, esn0)
+
+    sent, fast, plain = decide_both_ways(code, list_of(size, rule), 1024, info_set, esn0, 48)
+
+    assert (fast == plain).all()
+    assert 0 < (fast != sent).any(axis=1).sum() < len(sent)
+
+
+@given(st.data(), st.sampled_from([2, 4, 8, 16, 32, 64]), st.sampled_from([1, 2, 8, 16]))
+def test_any_information_set_decides_as_the_plain_decoder(data, n, size):
+    info_set = sorted(data.draw(st.sets(st.integers(0, n - 1), min_size=1)))
+    crc = {"crc": "0x3", "crc_bits": 2} if len(info_set) > 2 and data.draw(st.booleans()) else {}
+    systematic, rule = data.draw(st.booleans()), data.draw(st.sampled_from(RULES))
+    code = PolarCode(k=len(info_set) - crc.get("crc_bits", 0), systematic=systematic, **crc)
+    # Under the exact rule the worst positions' LLRs vanish beside a path's metric in float32.
+    esn0 = 0.6 if rule == "min-sum" else 1.5
+
+    _, fast, plain = decide_both_ways(code, list_of(size, rule), n, info_set, esn0, 16)
+
+    assert (fast == plain).all()
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("size", [1, 8])
+def test_very_large_llrs_decide_as_the_plain_decoder(size, rule):
+    code = PolarCode(k=64)
+    info_set = information_set(code, 128, 0.6)
+
+    _, fast, plain = decide_both_ways(code, list_of(size, rule), 128, info_set, 0.6, 64, scale=1e20)
+
+    assert (fast == plain).all()
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("size", [1, 8])
+@pytest.mark.parametrize("zero", [0.0, -0.0])
+def test_llrs_of_zero_decide_zero(size, rule, zero):
+    code = PolarCode(k=64)
+    llr = np.full((8, 128), zero, np.float32)
+
+    assert not fast_decode(code, list_of(size, rule), information_set(code, 128, 1), llr).any()
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("k", [2, 3, 6])
+def test_a_list_that_holds_every_word_is_maximum_likelihood(k, rule):
+    code, rng = PolarCode(k=k), np.random.default_rng(2)
+    info_set = sorted(rng.choice(32, k, replace=False).tolist())
+    payloads = np.array(list(itertools.product([0, 1], repeat=k)), np.uint8)
+    book = PlainCodec(code, Decoder(), 32, info_set).encode(payloads)
+    llr = rng.normal(0, 3, (200, 32)).astype(np.float32)
+
+    decided = fast_decode(code, list_of(2**k, rule), info_set, llr)
+
+    assert (decided == book[np.argmin(llr @ book.T, axis=1)]).all()
