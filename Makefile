@@ -22,7 +22,7 @@ docs: $(INSTALLED)
 	$(BIN)/python -m simcore.reference > docs/scenario-fields.md
 
 benchmark: $(INSTALLED)
-	$(BIN)/python -m benchmarks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Polarweb needs Python 3.11 or later. Name one: make PYTHON=python3.12 ...")'

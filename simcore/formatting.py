@@ -1,5 +1,6 @@
 """Numbers as tables show them, in the terminal and on pages."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -58,6 +59,16 @@ def duration(seconds: float) -> str:
     if whole < 2 * 86400:
         return f"{whole // 3600} h {whole % 3600 // 60} min"
     return f"{seconds / 86400:,.0f} days"
+
+
+def rough_duration(seconds: float) -> str:
+    """
+    >>> [rough_duration(seconds) for seconds in (0.01, 43.2, 200, 7000, 1e6)]
+    ['1 s', '44 s', '4 min', '2 h', '12 days']
+    """
+    units = (("days", 86400), ("h", 3600), ("min", 60))
+    name, size = next((unit for unit in units if seconds >= 1.5 * unit[1]), ("s", 1))
+    return f"{math.ceil(seconds / size):,} {name}"
 
 
 def axis_name(axis: Axis) -> str:

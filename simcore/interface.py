@@ -49,7 +49,7 @@ class System(ABC, Generic[S]):
     name: str
     title: str
     description: str
-    model: type[S]
+    model: type[Scenario]
     results_version: int  # Rises whenever a scenario's counts would change.
     lanes = 1  # Frames that the kernel simulates together.
     rank = 100  # Place in menus.

@@ -26,3 +26,24 @@ def fixed_frames(frames):
 def counts(points):
     """Everything that must not depend on timing."""
     return [{name: value for name, value in p.items() if name != "seconds"} for p in points]
+
+
+# What every way in must refuse alike: (scenario, field named, part of the message).
+REFUSED = [
+    (awgn(code__k=129), "code.k", "129 payload bits do not fit in n = 128"),
+    (awgn(code__k=120, code__crc="crc16"), "code.k", "and 16 CRC bits do not fit"),
+    (awgn(code__n=1000), "code.n", "1000 is not a power of two"),
+    (awgn(code__n=2**17), "code.n", "The most allowed is 65,536"),
+    (awgn(code__n=None), "code.n", "required"),
+    (awgn(code__k=0), "code.k", "The least allowed is 1"),
+    (awgn(code__k=6.5), "code.k", "is not a whole number"),
+    (awgn(code__design_snr_db=float("nan")), "code.design_snr_db", "is not a finite number"),
+    (awgn(sweep__values=[1, float("inf")]), "sweep.values", "is not a finite number"),
+    (awgn(sweep__values=[1, 101]), "sweep.values", "Entry 2: 101"),
+    (awgn(sweep__values=[i / 10 for i in range(201)]), "sweep.values", "200 entries"),
+    (awgn(stop__max_frames=10**16), "stop.max_frames", "too large"),
+    (awgn(decoder__kind="scl", decoder__list_size=512), "decoder.list_size", "too large"),
+    (awgn(code__construction="explicit"), "code.info_set", "required with code.construction"),
+    (mimo(channel__rx_antennas=3), "channel.rx_antennas", "cannot separate 4 streams"),
+    (mimo(code__time_length=32768), "code.time_length", "n = 131,072"),
+]

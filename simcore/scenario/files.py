@@ -32,6 +32,7 @@ def decode_text(content: bytes) -> str:
 def read_tables(text: str) -> Any:
     """The data in TOML or JSON text, unchecked."""
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
+    text = text.replace("\u00a0", " ")  # Mail programs put these in.
     if not text.strip():
         raise refusal("", "The scenario is empty.")
     is_json = re.match(r"\s*(\{|\[\s*\{)", text)

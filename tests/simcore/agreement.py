@@ -1,6 +1,5 @@
 """Tests of agreement within sampling error. A sound result fails one about once in 10,000."""
 
-import importlib
 import math
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.stats import binomtest, fisher_exact
 
 import simcore
 from simcore.systems import system_of
+from tests.plain import plain_bit_errors
 
 LEVEL, SIGMAS = 1e-4, 3.9
 
@@ -36,10 +36,9 @@ def assert_agrees(point, frames, frame_errors, bit_errors):
 
 def assert_agrees_with_plain(fields, frames):
     scenario, point = simcore.load(fields), only_point(fields)
-    plain = importlib.import_module(f"tests.plain.{scenario.system.replace('-', '_')}")
     code = system_of(scenario).build(scenario, point["x"])
 
-    errors = plain.bit_errors(scenario, code, point["x"], frames, np.random.default_rng(1))
+    errors = plain_bit_errors(scenario, code, point["x"], frames, np.random.default_rng(1))
 
     assert 100 < np.count_nonzero(errors) < 0.9 * frames
     assert_agrees(point, frames, np.count_nonzero(errors), errors.sum())

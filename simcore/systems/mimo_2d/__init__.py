@@ -29,7 +29,7 @@ class Mimo2d(System[Mimo2dScenario]):
         gain_db = 10 * math.log10(scenario.channel.rx_antennas / bits_per_symbol)
         return {
             "snr_db": Axis("snr-per-antenna", "SNR per receive antenna", 0.0),
-            "ebn0_db": Axis("ebn0", "E_{b}/N_{0}", gain_db),
+            "ebn0_db": Axis("ebn0", "Total received E_{b}/N_{0}", gain_db),
         }
 
     def counters(self, scenario: Mimo2dScenario) -> dict[str, str]:

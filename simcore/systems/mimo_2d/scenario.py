@@ -9,7 +9,9 @@ from simcore.scenario.fields import Only, Shown
 from simcore.scenario.model import Scenario, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 
-_AXES = {"snr_db": "SNR per receive antenna", "ebn0_db": "Eb/N0, summed over antennas"}
+LARGEST_FRAME = 2**20  # S T, which only 1-D can reach. Its buffers take 100 MB.
+
+_AXES = {"snr_db": "SNR per receive antenna", "ebn0_db": "Total received Eb/N0"}
 _MODELS = {"rayleigh": "Rayleigh, MMSE detection", "equivalent-awgn": "Equivalent AWGN"}
 _SCHEMES = {"2d": "2-D: one codeword on all streams", "1d": "1-D: a codeword on each stream"}
 _FRAMES = {"block": "Block: all streams", "codeword": "Codeword: stream 0 alone"}
@@ -112,10 +114,15 @@ class Mimo2dScenario(Scenario):
                 f"{antennas} receive antennas cannot separate {streams} streams. "
                 "Raise it, or lower channel.streams.",
             )
-        if 2 <= self.n <= LONGEST_CODE:
-            yield from self.code.problems(self.n)
-        else:
+        if not 2 <= self.n <= LONGEST_CODE:
             yield Problem(
                 "code.time_length",
                 f"This makes a code of n = {self.n:,} bits. n must be from 2 to {LONGEST_CODE:,}.",
             )
+        elif (symbols := streams * self.code.time_length) > LARGEST_FRAME:
+            yield Problem(
+                "code.time_length",
+                f"This makes a frame of {symbols:,} symbols. The limit is {LARGEST_FRAME:,}.",
+            )
+        else:
+            yield from self.code.problems(self.n)

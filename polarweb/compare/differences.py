@@ -1,0 +1,53 @@
+"""What sets the compared runs apart."""
+
+from typing import Any, NamedTuple
+
+from polarweb.runs.curves import Curve
+from simcore import formatting
+from simcore.scenario.fields import flatten
+from simcore.scenario.numbers import write_list
+
+_LONGEST_CELL = 60
+
+# Differences that tilt a comparison without being its subject.
+_TILTING_FIELDS = ("code.design_snr_db", "decoder.check_node")
+_TILTING_FACTS = {"rate": "rate", "crc_bits": "CRC length"}
+
+
+class Difference(NamedTuple):
+    field: str
+    cells: list[str]
+
+
+def differences(curves: list[Curve]) -> list[Difference]:
+    columns = [_fields(curve) for curve in curves]
+    rows = {path: [column.get(path) for column in columns] for c in columns for path in c}
+    return [Difference(path, list(map(_cell, row))) for path, row in rows.items() if _varies(row)]
+
+
+def unequal_terms(curves: list[Curve]) -> list[str]:
+    facts = _TILTING_FACTS.items()
+    terms = [label for name, label in facts if _varies([c.run.facts.get(name) for c in curves])]
+    columns = [_fields(curve) for curve in curves]
+    return terms + [path for path in _TILTING_FIELDS if _varies([c.get(path) for c in columns])]
+
+
+def _fields(curve: Curve) -> dict[str, Any]:
+    fields = flatten(curve.scenario.to_dict()) | {"sweep.values": curve.scenario.sweep.points}
+    for path in ("name", "sweep.start", "sweep.stop", "sweep.step"):
+        fields.pop(path, None)
+    return fields
+
+
+def _varies(values: list[Any]) -> bool:
+    return any(value != values[0] for value in values)
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return formatting.MISSING
+    if isinstance(value, list) and not isinstance(value[0] if value else 0, dict):
+        text = write_list(value)
+    else:
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + "…"

@@ -1,0 +1,9 @@
+from django.urls import path
+
+from polarweb.compare import views
+
+app_name = "compare"
+urlpatterns = [
+    path("compare/", views.page, name="page"),
+    path("presets/<slug:preset_id>/start/", views.start_preset, name="start-preset"),
+]

@@ -1,0 +1,73 @@
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from polarweb.accounts.requests import SignedInRequest
+from polarweb.compare.differences import differences, unequal_terms
+from polarweb.compare.selection import Places, curves_at, read_places, shared_axes, write_places
+from polarweb.runs.curves import Curve
+from polarweb.runs.figure import chosen_rate, error_rate_figure, look
+from polarweb.runs.lifecycle import start_run
+from polarweb.runs.models import Run
+from simcore.engine.report import FEW_ERRORS
+from simcore.presets import all_presets
+
+_OFFERED_RUNS = 100
+
+
+@require_POST
+@transaction.atomic
+def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
+    if preset_id not in all_presets():
+        raise Http404
+    runs = [start_run(curve, by=request.user) for curve in all_presets()[preset_id].curves]
+    query = {"runs": write_places([run.pk for run in runs]), "preset": preset_id}
+    return redirect(f"{reverse('compare:page')}?{urlencode(query, safe=',')}")
+
+
+def page(request: SignedInRequest) -> HttpResponse:
+    try:
+        places = read_places(request.GET)
+    except BadRequest as error:
+        return _back_to_list(request, str(error))
+    placed = curves_at(places, request.user)
+    if not placed:
+        return _back_to_list(request, "Tick the runs to compare.")
+    curves, rate = list(placed.values()), chosen_rate(request.GET)
+    axes = shared_axes(curves)
+    axis = axes.get(request.GET.get("axis", ""), next(iter(axes.values()), None))
+    others = Run.objects.visible_to(request.user).exclude(pk__in=[c.run.pk for c in curves])
+    context = {
+        "preset": all_presets().get(request.GET.get("preset", "")),
+        "places": write_places(places),
+        "legend": [_legend_entry(curve, place, places) for place, curve in placed.items()],
+        "others": others.order_by("-pk").values("pk", "name")[:_OFFERED_RUNS],
+        "rate": rate,
+        "axis": axis,
+        "axes": axes.values(),
+        "figure": axis and error_rate_figure(placed, axis, rate),
+        "converted": axis and [c for c in curves if c.own_axis.quantity != axis.quantity],
+        "differences": differences(curves),
+        "unequal": unequal_terms(curves),
+        "delay": next((curve.delay for curve in curves if curve.delay), ""),
+        "live": any(curve.run.active for curve in curves),
+        "few_errors": FEW_ERRORS,
+    }
+    return render(request, "compare/page.html", context)
+
+
+def _legend_entry(curve: Curve, place: int, places: Places) -> dict[str, Any]:
+    without = write_places([None if run_id == curve.run.pk else run_id for run_id in places])
+    return {"curve": curve, "run": curve.run, "look": look(place), "without": without}
+
+
+def _back_to_list(request: SignedInRequest, message: str) -> HttpResponse:
+    messages.info(request, message)
+    return redirect("runs:list")

@@ -1,0 +1,1 @@
+"""Saved scenarios, runs and their points."""

@@ -1,0 +1,63 @@
+"""A run's results, as pages and the API read them."""
+
+from functools import cached_property
+from typing import Any
+
+from polarweb.runs.models import Run, State
+from simcore.engine.plan import PointPlan, StopReason
+from simcore.engine.report import report_point
+from simcore.interface import Axis
+from simcore.systems import system_of
+
+
+class Curve:
+    def __init__(self, run: Run) -> None:
+        self.run, self.scenario = run, run.scenario
+        self.system = system_of(self.scenario)
+        self._stored = list(run.points.all())
+
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        return [report_point(self.scenario, point.x, point.progress) for point in self._stored]
+
+    @cached_property
+    def axes(self) -> dict[str, Axis]:
+        """Every axis that this curve can be drawn on, by quantity."""
+        return {axis.quantity: axis for axis in self.system.axes(self.scenario).values()}
+
+    @property
+    def own_axis(self) -> Axis:
+        return self.system.axes(self.scenario)[self.scenario.sweep.axis]
+
+    @property
+    def points_ended(self) -> int:
+        return sum(point.stop_reason not in ("", StopReason.CANCELLED) for point in self._stored)
+
+    @property
+    def share_done(self) -> float:
+        shares = [PointPlan(self.scenario, p.x).share_done(p.progress) for p in self._stored]
+        return sum(shares) / len(shares)
+
+    @property
+    def delay(self) -> str:
+        """Why an active run shows no progress, or nothing."""
+        if not self.run.active:
+            return ""
+        if self.run.queue.paused:
+            return f"Its queue, {self.run.queue}, is paused."
+        if self.run.results_version != self.system.results_version:
+            return "It began under a version whose counts differ. Copy it to run it anew."
+        if self.run.state == State.QUEUED:
+            return "Waiting for a free worker."
+        if not any(point["frames"] for point in self.points):
+            return (
+                "Designing and compiling. Only the first run of a kind compiles, in under a minute."
+            )
+        return ""
+
+    def result(self) -> dict[str, Any]:
+        return {
+            "status": self.run.state,
+            "scenario": self.scenario.to_dict(),
+            "points": self.points,
+        }

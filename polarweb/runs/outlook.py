@@ -1,0 +1,33 @@
+"""What can be said of a scenario before it runs."""
+
+from simcore import formatting
+from simcore.engine.plan import PointPlan
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+
+def fact_rows(scenario: Scenario) -> list[tuple[str, str]]:
+    facts = system_of(scenario).facts(scenario).values()
+    return [(fact.label, f"{_number(fact.value)} {fact.unit}".strip()) for fact in facts]
+
+
+def sweep_rows(scenario: Scenario) -> list[tuple[str, str]]:
+    """The sweep's span on each of the system's axes."""
+    axes, points = system_of(scenario).axes(scenario), scenario.sweep.points
+    rows = []
+    for axis in axes.values():
+        shift = axis.offset_db - axes[scenario.sweep.axis].offset_db
+        ends = dict.fromkeys(f"{x + shift:z.2f}" for x in (min(points), max(points)))
+        rows.append((formatting.axis_name(axis), f"{' to '.join(ends)} dB"))
+    return rows
+
+
+def most_seconds(scenario: Scenario) -> float:
+    """The rough CPU time if every point uses up its budget. Most stop far sooner, on errors."""
+    plans = (PointPlan(scenario, x) for x in scenario.sweep.points)
+    limit = scenario.stop.max_seconds or float("inf")
+    return sum(min(plan.max_frames * plan.frame_seconds, limit) for plan in plans)
+
+
+def _number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:#.3g}"

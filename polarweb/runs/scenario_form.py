@@ -1,0 +1,154 @@
+"""A form for any system's scenario. Django keeps the text; the scenario's model judges it."""
+
+import tomllib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from django import forms
+from django.forms import BoundField
+
+from simcore.interface import System
+from simcore.loading import parse_scenario
+from simcore.presets import all_presets
+from simcore.scenario.errors import ScenarioError, echo, refusal
+from simcore.scenario.fields import FieldSpec, Kind, all_fields, flatten, nest, own_fields
+from simcore.scenario.model import Scenario
+from simcore.scenario.numbers import write_list, write_number
+
+Texts = dict[str, Any]  # What each input shows, by dotted path.
+_SHARED_LAST = {"sweep": 1, "stop": 2, "name": 3}
+
+
+class Row(NamedTuple):
+    field: BoundField
+    spec: FieldSpec
+    applies: bool
+
+
+class ScenarioForm(forms.Form):
+    scenario: Scenario | None = None  # Once it is valid.
+
+    def __init__(
+        self,
+        system: System[Any],
+        data: Mapping[str, Any] | None = None,
+        initial: Texts | None = None,
+    ) -> None:
+        super().__init__(data, initial=initial, auto_id="%s")
+        self.system, self.specs = system, _form_specs(system.model)
+        self.fields = {path: _field(spec) for path, spec in self.specs.items()}
+
+    @property
+    def texts(self) -> Texts:
+        return {path: self[path].value() or "" for path in self.specs}
+
+    @property
+    def applicable(self) -> list[str]:
+        values = {path: text or self.specs[path].default for path, text in self.texts.items()}
+        return [path for path, spec in self.specs.items() if spec.applies(values)]
+
+    @property
+    def sections(self) -> dict[str, list[Row]]:
+        """The rows under each heading: the system's own tables first, and "Advanced" last."""
+        tables, applicable = own_fields(self.system.model), self.applicable
+        in_order = sorted(tables.values(), key=lambda table: _SHARED_LAST.get(table.path, 0))
+        sections: dict[str, list[Row]] = {table.title: [] for table in in_order} | {"Advanced": []}
+        for path, spec in self.specs.items():
+            title = "Advanced" if spec.shown.advanced else tables[path.split(".")[0]].title
+            sections[title].append(Row(self[path], spec, path in applicable))
+        return {title: rows for title, rows in sections.items() if rows}
+
+    def clean(self) -> None:
+        # Hidden inputs keep their text, in case they come to apply again, but are not read.
+        typed = {path: self.cleaned_data.get(path, "") for path in self.applicable}
+        try:
+            given = {p: _value(self.specs[p], text) for p, text in typed.items() if text != ""}
+            self.scenario = parse_scenario(nest(given) | {"system": self.system.name})
+        except ScenarioError as error:
+            for problem in error.problems:
+                # A fault inside a list of tables belongs to the list's input.
+                inputs = (path for path in self.specs if f"{problem.field}.".startswith(f"{path}."))
+                path = next(inputs, None)
+                self.add_error(path, problem.message if path == problem.field else str(problem))
+
+
+def texts_of(scenario: Scenario) -> Texts:
+    values = flatten(scenario.to_dict()) | {"sweep.values": scenario.sweep.points}
+    if scenario.name == scenario.summary():  # Left blank, it goes on following the other fields.
+        del values["name"]
+    specs = _form_specs(type(scenario))
+    return {path: _text(spec, values.get(path, spec.default)) for path, spec in specs.items()}
+
+
+def starting_texts(system: System[Any]) -> Texts:
+    """The system's first preset curve with the usual limits, so that a new form is valid."""
+    defaults = {path: _text(spec, spec.default) for path, spec in _form_specs(system.model).items()}
+    curves = (preset.curves[0] for preset in all_presets().values() if preset.system == system.name)
+    example = texts_of(first) if (first := next(curves, None)) else {}
+    return defaults | {
+        path: text
+        for path, text in example.items()
+        if path != "name" and not path.startswith("stop.") and not _is_derived(system, path)
+    }
+
+
+def switched_texts(form: ScenarioForm, system: System[Any]) -> Texts:
+    """Another system's starting point, with whatever the user had changed that it also has."""
+    before, after = starting_texts(form.system), starting_texts(system)
+    typed = {path: text for path, text in form.texts.items() if text != (before[path] or "")}
+    return after | {
+        path: typed[path]
+        for path, spec in _form_specs(system.model).items()
+        if path in typed and (spec.kind is not Kind.CHOICE or typed[path] in spec.choices)
+    }
+
+
+def _is_derived(system: System[Any], path: str) -> bool:
+    return all_fields(system.model)[path].info.default_factory is not None
+
+
+def _form_specs(model: type[Scenario]) -> dict[str, FieldSpec]:
+    specs = all_fields(model).items()
+    return {path: spec for path, spec in specs if path != "system" and not spec.shown.file_only}
+
+
+def _field(spec: FieldSpec) -> forms.Field:
+    shared: dict[str, Any] = {"label": spec.title, "help_text": spec.help, "required": False}
+    if spec.kind is Kind.FLAG:
+        return forms.BooleanField(widget=forms.CheckboxInput({"role": "switch"}), **shared)
+    attributes = {"placeholder": spec.shown.blank, "autocomplete": "off", "spellcheck": "false"}
+    widget: forms.Widget
+    if spec.kind is Kind.CHOICE:
+        labels = [(choice, spec.shown.labels.get(choice, choice)) for choice in spec.choices]
+        widget = forms.Select(choices=labels)
+    elif spec.kind in (Kind.INTEGERS, Kind.TABLES):
+        widget = forms.Textarea(attributes | {"rows": "3"})
+    else:
+        suggestions = {"list": f"{spec.path}-choices"} if spec.shown.labels else {}
+        widget = forms.TextInput(attributes | suggestions)
+    return forms.CharField(widget=widget, **shared)
+
+
+def _text(spec: FieldSpec, value: Any) -> Any:
+    if value is None:
+        return ""
+    if spec.kind in (Kind.INTEGER, Kind.NUMBER):
+        return write_number(value)
+    if spec.kind in (Kind.INTEGERS, Kind.NUMBERS):
+        return write_list(value)
+    if spec.kind is Kind.TABLES:
+        return "\n".join(", ".join(f"{name} = {v!r}" for name, v in row.items()) for row in value)
+    return value
+
+
+def _value(spec: FieldSpec, text: Any) -> Any:
+    if spec.kind is not Kind.TABLES:
+        return text
+    tables = []
+    for line in filter(str.strip, text.splitlines()):
+        try:
+            tables.append(tomllib.loads(f"table = {{{line}}}")["table"])
+        except (ValueError, RecursionError):
+            message = f"{echo(line)} is not of the form name = value, name = value."
+            raise refusal(spec.path, message) from None
+    return tables

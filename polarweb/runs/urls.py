@@ -1,0 +1,25 @@
+from django.urls import path
+
+from polarweb.runs.lifecycle import cancel_run, pause_run, resume_run
+from polarweb.runs.views import editor, help, lists, run
+
+app_name = "runs"
+urlpatterns = [
+    path("", lists.home, name="home"),
+    path("help/", help.page, name="help"),
+    path("presets/<slug:preset_id>/<int:curve>/", editor.from_preset, name="edit-preset"),
+    path("scenarios/", lists.scenarios, name="scenarios"),
+    path("scenarios/new/", editor.new, name="new"),
+    path("scenarios/preview/", editor.preview, name="preview"),
+    path("scenarios/<int:scenario_id>/", editor.edit, name="edit-scenario"),
+    path("scenarios/<int:scenario_id>/start/", lists.start_saved, name="start-saved"),
+    path("runs/", lists.runs, name="list"),
+    path("runs/<int:run_id>/", run.page, name="run"),
+    path("runs/<int:run_id>/copy/", editor.from_run, name="copy"),
+    path("runs/<int:run_id>/pause/", run.control, {"act": pause_run}, name="pause"),
+    path("runs/<int:run_id>/resume/", run.control, {"act": resume_run}, name="resume"),
+    path("runs/<int:run_id>/cancel/", run.control, {"act": cancel_run}, name="cancel"),
+    path("runs/<int:run_id>/scenario.toml", run.scenario, name="scenario-file"),
+    path("runs/<int:run_id>/result.json", run.result, name="result-file"),
+    path("runs/<int:run_id>/codes/<int:place>.json", run.code, name="code-file"),
+]

@@ -1,0 +1,63 @@
+"""One run: its page, its files and its controls."""
+
+from collections.abc import Callable
+from operator import itemgetter
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from polarweb.accounts.requests import SignedInRequest
+from polarweb.runs.curves import Curve
+from polarweb.runs.figure import chosen_rate, error_rate_figure
+from polarweb.runs.models import Run
+from polarweb.runs.views.downloads import json_file, scenario_file
+from simcore.engine.report import FEW_ERRORS
+from simcore.scenario.files import write_toml
+
+
+def page(request: SignedInRequest, run_id: int) -> HttpResponse:
+    curve, rate = Curve(_find(request, run_id)), chosen_rate(request.GET)
+    counters = curve.system.counters(curve.scenario)
+    rows = [
+        point | {"place": place, "counters": [point[name] for name in counters]}
+        for place, point in enumerate(curve.points)
+    ]
+    context = {
+        "curve": curve,
+        "run": curve.run,
+        "rate": rate,
+        "figure": error_rate_figure({0: curve}, curve.own_axis, rate),
+        "counters": counters.values(),
+        "rows": sorted(rows, key=itemgetter("x")),
+        "few_errors": FEW_ERRORS,
+        "toml": write_toml(curve.scenario),
+    }
+    return render(request, "runs/run.html", context)
+
+
+@require_POST
+def control(request: SignedInRequest, run_id: int, act: Callable[[Run], None]) -> HttpResponse:
+    run = _find(request, run_id)
+    act(run)
+    return redirect(run)
+
+
+def scenario(request: SignedInRequest, run_id: int) -> HttpResponse:
+    return scenario_file(_find(request, run_id).scenario)
+
+
+def result(request: SignedInRequest, run_id: int) -> HttpResponse:
+    run = _find(request, run_id)
+    return json_file(Curve(run).result(), run.name)
+
+
+def code(request: SignedInRequest, run_id: int, place: int) -> HttpResponse:
+    run = _find(request, run_id)
+    xs = run.scenario.sweep.points[place : place + 1]
+    point = get_object_or_404(run.points, x__in=xs, design__code__isnull=False)
+    return json_file({"x": point.x, **(point.design.code or {})}, run.name, f"-code-{point.x:g}")
+
+
+def _find(request: SignedInRequest, run_id: int) -> Run:
+    return get_object_or_404(Run.objects.visible_to(request.user), pk=run_id)

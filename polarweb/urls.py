@@ -1,0 +1,16 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from polarweb.api.routes import api_urls
+from polarweb.ops.health import healthz
+
+admin.site.site_header = admin.site.site_title = "Polarweb admin"
+
+urlpatterns = [
+    path("", include("polarweb.runs.urls")),
+    path("", include("polarweb.compare.urls")),
+    path("account/", include("polarweb.accounts.urls")),
+    path("admin/", admin.site.urls),
+    path("api/", api_urls()),
+    path("healthz", healthz),
+]

@@ -1,0 +1,84 @@
+"""Choosing the next batch, and taking a lease on it."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Now
+
+from polarweb.runs.lifecycle import fail_run, lock_run
+from polarweb.runs.models import ACTIVE, LEASE, Batch, Point, Run, State
+from simcore.engine.plan import PointPlan
+from simcore.interface import Code, Tally
+from simcore.systems import all_systems
+
+
+@dataclass(frozen=True)
+class Claim:
+    run_id: int
+    batch_id: int
+    plan: PointPlan
+    code: Code | None  # None if the batch is to design it.
+    chunks: range
+    earlier: Tally
+
+
+def waiting_points() -> QuerySet[Point]:
+    """Those for which this process would give the counts that their run began with."""
+    versions = Q()
+    for system in all_systems().values():
+        versions |= Q(run__system=system.name, run__results_version=system.results_version)
+    return Point.objects.filter(
+        versions, wants_work=True, run__state__in=ACTIVE, run__queue__paused=False
+    )
+
+
+def claim(worker: str) -> Claim | None:
+    # Ranking takes no lock. Skipping locked rows would report no work while one busy run has some.
+    while best := _ranked().values_list("run", "pk").first():
+        with transaction.atomic():
+            run = lock_run(best[0])
+            point = waiting_points().select_related("design").filter(pk=best[1]).first()
+            if point and (claimed := _claim_from(run, point, worker)):
+                return claimed
+    return None
+
+
+def _ranked() -> QuerySet[Point]:
+    leases = Batch.objects.filter(point__run__owner=OuterRef("run__owner"), expires__isnull=False)
+    held = leases.values("point__run__owner").annotate(count=Count("pk")).values("count")
+    return waiting_points().order_by(
+        "-run__queue__priority", "-run__priority", Coalesce(Subquery(held), 0), "spent", "-run", "x"
+    )
+
+
+def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
+    try:
+        plan = PointPlan(run.scenario, point.x)
+    except Exception as error:  # Left in the queue, it would block every run behind it.
+        fail_run(run, point.x, error)
+        return None
+    freed = point.batches.filter(expires=None, tallies__isnull=True).order_by("first_chunk")
+    batch = freed.first() or _new_batch(point, plan)
+    if batch:
+        batch.worker, batch.expires = worker, Now() + LEASE
+        batch.save()
+    designed = point.design.code is not None
+    point.wants_work = freed.exists() or (designed and bool(plan.next_batch(point.progress)))
+    point.save(update_fields=["wants_work", "next_issue"])
+    if batch is None:
+        return None
+    if run.state == State.QUEUED:
+        Run.objects.filter(pk=run.pk).update(state=State.RUNNING)
+    return Claim(run.pk, batch.pk, plan, point.design.code, batch.chunks, point.folded)
+
+
+def _new_batch(point: Point, plan: PointPlan) -> Batch | None:
+    if point.design.code is None:
+        under_way = Batch.objects.filter(point__design=point.design).exists()
+        return None if under_way else Batch(point=point, first_chunk=Batch.DESIGN, count=0)
+    sharing = point.batches.filter(expires__isnull=False).count() + 1
+    if not (chunks := plan.next_batch(point.progress, sharing)):
+        return None
+    point.next_issue = chunks.stop
+    return Batch(point=point, first_chunk=chunks.start, count=len(chunks))

@@ -1,0 +1,71 @@
+"""Taking in a batch's outcome. It counts once, even if its lease ran out or it comes twice."""
+
+from django.db import transaction
+
+from polarweb.runs.lifecycle import end_run, fail_run, lock_run
+from polarweb.runs.models import Batch, Design, Point, Run, State
+from polarweb.workers.claim import Claim
+from simcore.engine.plan import PointPlan, StopReason
+from simcore.engine.report import beyond_target
+from simcore.interface import Code, Tally
+
+
+@transaction.atomic
+def store_code(claim: Claim, code: Code) -> None:
+    if found := _lock(claim):
+        _, batch = found
+        Design.objects.filter(pk=batch.point.design_id).update(code=code)
+        Point.objects.filter(design=batch.point.design_id, stop_reason="").update(wants_work=True)
+        batch.delete()
+
+
+@transaction.atomic
+def store_tallies(claim: Claim, tallies: list[Tally]) -> None:
+    if not (found := _lock(claim)):
+        return
+    run, batch = found
+    batch.tallies, batch.expires = tallies, None
+    batch.save(update_fields=["tallies", "expires"])
+    point = batch.point
+    point.spent += sum(tally["seconds"] for tally in tallies)
+    _fold(point, claim.plan)
+    point.wants_work = not point.stop_reason
+    point.save()
+    if point.stop_reason:
+        _settle(run, claim.plan)
+
+
+@transaction.atomic
+def store_failure(claim: Claim, error: Exception) -> None:
+    if found := _lock(claim):
+        fail_run(found[0], claim.plan.x, error)
+
+
+def _lock(claim: Claim) -> tuple[Run, Batch] | None:
+    """None if the batch is no longer wanted."""
+    try:
+        run = lock_run(claim.run_id)
+        return run, Batch.objects.select_related("point").get(
+            pk=claim.batch_id, tallies__isnull=True
+        )
+    except (Run.DoesNotExist, Batch.DoesNotExist):
+        return None
+
+
+def _fold(point: Point, plan: PointPlan) -> None:
+    progress = point.progress
+    for batch in point.batches.filter(tallies__isnull=False).order_by("first_chunk"):
+        if batch.first_chunk != progress.next_fold:
+            break
+        plan.fold(progress, batch.tallies or [])
+        batch.delete()
+    point.progress = progress
+
+
+def _settle(run: Run, plan: PointPlan) -> None:
+    """After a point ends: skip those that it makes needless, and end the run if none is left."""
+    skipped = beyond_target(plan.scenario, {point.x: point.progress for point in run.points.all()})
+    run.points.filter(x__in=skipped).update(stop_reason=StopReason.SKIPPED, wants_work=False)
+    Batch.objects.filter(point__run=run).exclude(point__stop_reason="").delete()
+    if not run.points.filter(stop_reason="").exists():
+        end_run(run, State.DONE)

@@ -1,0 +1,42 @@
+"""Where Celery meets the worker processes. Its main process never opens the database."""
+
+import os
+import signal
+import threading
+from functools import cache
+from typing import Any
+
+from celery.signals import worker_process_init, worker_ready
+
+from polarweb.celery import app
+from polarweb.runs.wake import WORK_TASK
+from polarweb.workers.process import WorkerProcess
+
+NODE_VARIABLE = "POLARWEB_NODE"
+
+
+@cache
+def _this_process() -> WorkerProcess:
+    return WorkerProcess(os.environ[NODE_VARIABLE])
+
+
+@app.task(name=WORK_TASK)
+def work() -> None:
+    _this_process().work()
+
+
+@worker_process_init.connect
+def start_pulse(**_: Any) -> None:
+    threading.Thread(target=_this_process().keep_pulsing, daemon=True).start()
+
+
+@worker_ready.connect
+def watch_supervisor(**_: Any) -> None:
+    threading.Thread(target=_end_with_supervisor, daemon=True).start()
+
+
+def _end_with_supervisor() -> None:
+    """Standard input is a pipe from the supervisor, which closes however that process ends."""
+    while os.read(0, 1024):
+        pass
+    os.killpg(0, signal.SIGKILL)

@@ -1,0 +1,42 @@
+// Fetches the page again each second, and swaps in the elements marked data-live that changed.
+// A value in that attribute is a version: the element is swapped only when the version changes.
+const INTERVAL_MS = 1000;
+const EARLY_INTERVAL_MS = 300; // Many runs end within seconds of their page opening.
+const TIMEOUT_MS = 10000;
+const connection = document.getElementById("connection");
+let lastHeard = Date.now();
+
+const version = (element) => element.dataset.live || element.innerHTML;
+
+async function refresh() {
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const response = await fetch(location.href, { cache: "no-store", signal });
+  if (response.redirected || response.status === 404) return location.reload();
+  if (!response.ok) throw new Error(response.statusText);
+  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+  for (const shown of document.querySelectorAll("[data-live]")) {
+    const latest = fresh.getElementById(shown.id);
+    if (latest && version(latest) !== version(shown)) shown.replaceWith(latest);
+  }
+  document.dispatchEvent(new Event("polarweb:refreshed"));
+}
+
+async function poll() {
+  try {
+    if (!document.hidden) await refresh();
+    lastHeard = Date.now();
+    connection.hidden = true;
+  } catch {
+    const seconds = Math.round((Date.now() - lastHeard) / 1000);
+    connection.textContent = `Reconnecting. What you see is ${seconds} s old.`;
+    connection.hidden = false;
+  }
+  schedule();
+}
+
+function schedule() {
+  const interval = performance.now() < 5000 ? EARLY_INTERVAL_MS : INTERVAL_MS;
+  if (document.getElementById("keep-polling")) setTimeout(poll, interval);
+}
+
+schedule();

@@ -1,0 +1,114 @@
+"""What a newcomer does, in Chromium, against real workers."""
+
+import os
+import re
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import simcore
+from tests.scenarios import awgn
+
+COMPILING_MS = 120_000
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+
+
+@contextmanager
+def chromium():
+    path = next(filter(None, map(shutil.which, _NAMES)), None)
+    if path is None:
+        advice = "No Chromium on PATH. Install it, for example with `apt-get install chromium`."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, chromium_sandbox=False)
+
+
+@pytest.fixture
+def page(server):
+    """Signed in. Any script error, refused resource or request to another host fails the test."""
+    with chromium() as browser:
+        page, faults = browser.new_page(base_url=server.url), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda sent: server.url in sent.url or faults.append(sent.url))
+        page.goto(server.sign_in_link)
+        yield page
+    assert faults == []
+
+
+def field(page, path):
+    return page.locator(f'[name="{path}"]')
+
+
+def drawn(page):
+    return page.evaluate("plot.data.filter(trace => trace.visible && trace.y.length).map(t => t.y)")
+
+
+def test_a_scenario_goes_from_the_form_through_a_worker_to_the_plot(page):
+    name = '<b>Mine</b> & "50%"'
+    page.get_by_role("button", name="New run").click()
+    expect(field(page, "decoder.list_size")).to_be_hidden()
+    field(page, "decoder.kind").select_option("scl")
+    field(page, "decoder.list_size").fill("4")
+    for path, text in {"code.n": "128", "sweep.values": "1:1:3", "name": name}.items():
+        field(page, path).fill(text)
+
+    page.get_by_role("button", name="Start").click()
+    expect(field(page, "code.k")).to_be_focused()
+    expect(page.locator(".error")).to_contain_text("512 payload bits do not fit in n = 128")
+    field(page, "code.k").fill("64")
+    expect(page.locator("#outlook")).to_contain_text("0.500")
+    field(page, "code.k").press("Enter")
+
+    expect(page.locator("#progress")).to_contain_text("Done", timeout=COMPILING_MS)
+    fields = awgn(sweep__values=[1, 2, 3], decoder__kind="scl", decoder__list_size=4)
+    points = simcore.run(fields)["points"]
+    assert drawn(page) == [[point["fer"] for point in points]]
+    expect(page.locator("#point-2")).to_contain_text(f"{points[2]['frames']:,}")
+    page.locator("#plot .point").nth(1).hover(force=True)
+    expect(page.locator("#plot .hovertext")).to_contain_text(name)
+
+
+def test_one_click_grows_both_curves_of_1d_vs_2d_on_one_plot(page):
+    page.get_by_label("Run 1-D vs 2-D").click()
+
+    expect(page.locator(".state.done")).to_have_count(2, timeout=COMPILING_MS)
+    expect(page.locator("#plot .point")).to_have_count(8 + 9)
+    two_d, one_d = drawn(page)
+    assert two_d[6] < one_d[3] / 10  # Both at −1 dB.
+    page.get_by_label(re.compile("Show 2-D")).uncheck()
+    page.reload()
+    assert drawn(page) == [one_d]
+
+    page.get_by_role("link", name="Runs").click()
+    page.get_by_label(re.compile("Compare 2-D")).check()
+    page.get_by_role("button", name="Compare").click()
+    expect(page.locator("#plot .point")).to_have_count(8)
+
+
+def test_a_zoom_outlasts_live_updates_and_a_run_can_be_cancelled(page):
+    page.goto("/scenarios/new/")
+    field(page, "sweep.values").fill("1, 2, 30")
+    field(page, "stop.max_frames").fill("1e15")
+    page.get_by_role("button", name="Start").click()
+    expect(page.locator("#plot .point")).to_have_count(3, timeout=COMPILING_MS)
+
+    page.evaluate("Plotly.relayout(plot, {'xaxis.range': [0, 3]})")
+    expect(page.locator("#point-2")).not_to_have_text(
+        page.locator("#point-2").text_content(), timeout=30_000
+    )
+
+    assert page.evaluate("plot.layout.xaxis.range") == [0, 3]
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#point-2")).to_contain_text("Cancelled")
+
+
+def test_no_page_is_wider_than_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.get_by_label("Run 1-D vs 2-D").click()
+
+    for address in (page.url, "/", "/runs/", "/runs/1/", "/scenarios/new/", "/help/"):
+        page.goto(address)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, address

@@ -1,0 +1,217 @@
+import random
+from datetime import timedelta
+
+import pytest
+from django.db import OperationalError
+from django.utils import timezone
+
+import simcore
+from polarweb.runs import wake
+from polarweb.runs.lifecycle import cancel_run, pause_run, resume_run
+from polarweb.runs.models import Batch, Queue, Run, Worker
+from polarweb.workers import process
+from polarweb.workers.claim import claim
+from polarweb.workers.leases import extend_lease, forget_node, free_expired_leases
+from polarweb.workers.process import WorkerProcess, perform
+from simcore.systems import all_systems
+from tests.scenarios import awgn, counts, mimo
+from tests.site.working import work_off
+
+CURVE = awgn(sweep__values=[1, 3, 5, 6], stop__max_frames=900_001)
+ENDLESS = awgn(sweep__values=[30], stop__max_frames=10**15)
+
+
+def undisturbed(fields):
+    return counts(simcore.run(fields)["points"])
+
+
+def expire_leases():
+    Batch.objects.exclude(expires=None).update(expires=timezone.now() - timedelta(minutes=1))
+    free_expired_leases()
+
+
+def perform_some(batches):
+    for _ in range(batches):
+        perform(claim("test/1"))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        CURVE,
+        mimo(sweep__values=[-2, 0], code__crc="crc6", code__construction="pw"),
+        awgn(sweep__values=[30, 1, 4, 5], stop__target_fer=0.01, stop__max_frames=10**15),
+    ],
+)
+def test_a_run_ends_with_the_counts_of_simcore(start, fields):
+    result = work_off(start(fields))
+
+    assert result["status"] == "done"
+    assert counts(result["points"]) == undisturbed(fields)
+    assert not Batch.objects.exists()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_late_doubled_and_lost_batches_change_no_count(start, seed):
+    run, rng, in_hand = start(CURVE), random.Random(seed), []
+    while Run.objects.get().active:
+        while len(in_hand) < 5 and (claimed := claim(f"test/{rng.random()}")):
+            in_hand.append(claimed)
+        claimed, luck = in_hand.pop(rng.randrange(len(in_hand))), rng.random()
+        if luck < 0.3:
+            expire_leases()
+            Batch.objects.update(tries=0)
+        if luck > 0.15:
+            perform(claimed)
+        if luck > 0.8:
+            perform(claimed)
+
+    assert counts(work_off(run)["points"]) == undisturbed(CURVE)
+
+
+def test_points_that_share_a_code_wait_for_one_design(start):
+    run = start(awgn(sweep__values=[1, 2, 3], code__design_snr_db=2))
+
+    design = claim("test/1")
+
+    assert (design.code, claim("test/2"), run.designs.count()) == (None, None, 1)
+    perform(design)
+    assert {claim(f"test/{i}").plan.x for i in range(3)} == {1, 2, 3}
+
+
+def test_one_point_spreads_over_many_workers(start):
+    start(ENDLESS)
+    perform_some(2)
+
+    first, second, third = (claim(f"test/{i}").chunks for i in range(3))
+
+    assert (first.stop, second.stop) == (second.start, third.start)
+
+
+def test_a_new_run_goes_before_a_long_one_unless_that_has_priority(start):
+    long = start(ENDLESS)
+    perform_some(3)
+    short = start(awgn(sweep__values=[1, 2]))
+
+    assert claim("test/1").run_id == short.pk
+    Run.objects.filter(pk=long.pk).update(priority=1)
+    assert claim("test/2").run_id == long.pk
+
+
+def test_owners_take_turns(start, outsider):
+    runs = [start(CURVE), start(CURVE, by=outsider)]
+
+    served = [claim(f"test/{i}").run_id for i in range(4)]
+
+    assert sorted(served) == sorted(2 * [run.pk for run in runs])
+
+
+def test_a_paused_queue_or_another_results_version_gives_no_work(start):
+    start()
+
+    Queue.objects.update(paused=True)
+    assert claim("test/1") is None
+    Queue.objects.update(paused=False)
+    Run.objects.update(results_version=0)
+    assert claim("test/1") is None
+
+
+@pytest.mark.parametrize(("stop", "status"), [(pause_run, "paused"), (cancel_run, "cancelled")])
+def test_a_stopped_run_keeps_its_work_and_resumes_to_the_same_counts(start, stop, status):
+    run = start(CURVE)
+    perform_some(8)
+    under_way = claim("test/1")
+
+    stop(run)
+    perform(under_way)
+    stopped = work_off(run)
+    resume_run(run)
+
+    assert stopped["status"] == status
+    assert all(point["frames"] for point in stopped["points"])
+    assert stopped["points"][-1]["stop_reason"] == (status if stop is cancel_run else None)
+    assert counts(work_off(run)["points"]) == undisturbed(CURVE)
+
+
+@pytest.mark.parametrize("control", [pause_run, cancel_run, resume_run])
+def test_a_finished_run_stays_finished(start, control):
+    run = start()
+    done = work_off(run)
+
+    control(run)
+
+    assert work_off(run) == done
+
+
+def test_an_exception_fails_its_run_alone_and_a_retry_goes_on(start, monkeypatch):
+    broken, sound = start(mimo()), start()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(all_systems()["mimo-2d"], "link", lambda *_: 1 / 0)
+        assert (work_off(broken)["status"], work_off(sound)["status"]) == ("failed", "done")
+
+    assert "ZeroDivisionError" in broken.failure
+    resume_run(broken)
+    assert counts(work_off(broken)["points"]) == undisturbed(mimo())
+
+
+def test_a_run_that_cannot_be_read_does_not_block_the_others(start):
+    sound, broken = start(), start()
+    Run.objects.filter(pk=broken.pk).update(definition={})
+
+    assert work_off(sound)["status"] == "done"
+    assert Run.objects.get(pk=broken.pk).state == "failed"
+
+
+def test_a_database_error_does_not_fail_the_run(start, monkeypatch):
+    def locked(*_):
+        raise OperationalError
+
+    run = start()
+    with monkeypatch.context() as patch:
+        patch.setattr(process, "store_tallies", locked)
+        with pytest.raises(OperationalError):
+            work_off()
+    expire_leases()
+
+    assert work_off(run)["status"] == "done"
+
+
+def test_a_batch_that_kills_three_workers_fails_its_run(start):
+    run = start()
+
+    for _ in range(3):
+        assert claim("test/1")
+        expire_leases()
+
+    assert work_off(run)["status"] == "failed"
+    assert "died 3 times" in run.failure
+
+
+def test_a_lease_holds_while_it_is_extended_or_until_its_node_restarts(start):
+    start()
+    held = claim("node/1")
+    Batch.objects.update(expires=timezone.now() - timedelta(minutes=1))
+
+    extend_lease(held.batch_id, "node/1")
+    free_expired_leases()
+    forget_node("other")
+
+    assert claim("node/2") is None
+    forget_node("node")
+    assert claim("node/2").batch_id == held.batch_id
+
+
+def test_idle_workers_are_woken_by_a_new_run_and_by_their_pulse(
+    start, monkeypatch, django_capture_on_commit_callbacks
+):
+    sent, worker = [], WorkerProcess("idle")
+    monkeypatch.setattr(wake.app, "send_task", lambda _, queue, expires: sent.append(queue))
+    Worker.objects.create(name="gone/1", node="gone", seen=timezone.now() - timedelta(minutes=1))
+    worker.pulse()
+
+    with django_capture_on_commit_callbacks(execute=True):
+        start()
+    worker.pulse()
+
+    assert sent == ["wake.idle", "wake.idle"]
