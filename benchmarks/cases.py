@@ -32,13 +32,13 @@ def _mimo(scheme: str, antennas: int, snr_db: float, batch: int) -> Case:
 
 
 CASES = [
-    _awgn(128, 3.0, batch=4096),
-    _awgn(1024, 2.0, batch=1024),
+    _awgn(128, 3.0, batch=8192),
+    _awgn(1024, 2.0, batch=4096),
     _awgn(1024, 2.0, batch=1024, rule="exact"),
-    _awgn(1024, 1.25, batch=256, paths=8),
-    _awgn(1024, 1.25, batch=256, paths=8, rule="exact"),
-    _awgn(1024, 1.0, batch=64, paths=32),
-    _mimo("2d", 16, -2.0, batch=1024),
+    _awgn(1024, 1.25, batch=512, paths=8),
+    _awgn(1024, 1.25, batch=512, paths=8, rule="exact"),
+    _awgn(1024, 1.0, batch=128, paths=32),
+    _mimo("2d", 16, -2.0, batch=2048),
     _mimo("2d", 64, -9.0, batch=512),
     _mimo("1d", 16, 0.0, batch=1024),
 ]

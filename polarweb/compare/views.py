@@ -15,7 +15,7 @@ from polarweb.compare.selection import Places, curves_at, read_places, shared_ax
 from polarweb.runs.curves import Curve
 from polarweb.runs.figure import chosen_rate, error_rate_figure, look
 from polarweb.runs.lifecycle import start_run
-from polarweb.runs.models import Run
+from polarweb.runs.models import Run, State
 from simcore.engine.report import FEW_ERRORS
 from simcore.presets import all_presets
 
@@ -56,11 +56,17 @@ def page(request: SignedInRequest) -> HttpResponse:
         "converted": axis and [c for c in curves if c.own_axis.quantity != axis.quantity],
         "differences": differences(curves),
         "unequal": unequal_terms(curves),
-        "delay": next((curve.delay for curve in curves if curve.delay), ""),
+        "delay": _delay(curves),
         "live": any(curve.run.active for curve in curves),
         "few_errors": FEW_ERRORS,
     }
     return render(request, "compare/page.html", context)
+
+
+def _delay(curves: list[Curve]) -> str:
+    """A queued run may be waiting only because a running one compiles, so that one speaks first."""
+    running_first = sorted(curves, key=lambda curve: curve.run.state != State.RUNNING)
+    return next((curve.delay for curve in running_first if curve.run.active), "")
 
 
 def _legend_entry(curve: Curve, place: int, places: Places) -> dict[str, Any]:

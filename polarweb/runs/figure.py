@@ -104,7 +104,7 @@ def _limits(curve: Curve, points: list[Json], style: Look, rate: str) -> Json:
     return _trace(curve, points, rate, "limits") | {
         "y": [point[f"{rate}_high"] for point in points],
         "mode": "markers",
-        "marker": {"color": style.colour, "size": 12, "symbol": "arrow-bar-down"},
+        "marker": {"color": style.colour, "size": 12, "symbol": "arrow-down"},
         "showlegend": False,
     }
 

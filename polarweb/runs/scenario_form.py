@@ -124,13 +124,14 @@ def _field(spec: FieldSpec) -> forms.Field:
     elif spec.kind in (Kind.INTEGERS, Kind.TABLES):
         widget = forms.Textarea(attributes | {"rows": "3"})
     else:
-        suggestions = {"list": f"{spec.path}-choices"} if spec.shown.labels else {}
-        widget = forms.TextInput(attributes | suggestions)
+        suggestions = {"list": f"{spec.path}-choices", "placeholder": spec.default}
+        widget = forms.TextInput(attributes | (suggestions if spec.shown.labels else {}))
     return forms.CharField(widget=widget, **shared)
 
 
 def _text(spec: FieldSpec, value: Any) -> Any:
-    if value is None:
+    # A browser suggests only what matches the text so far, so a default would hide the rest.
+    if value is None or (spec.kind is Kind.TEXT and value == spec.default):
         return ""
     if spec.kind in (Kind.INTEGER, Kind.NUMBER):
         return write_number(value)
