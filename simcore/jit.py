@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -56,6 +57,11 @@ class _CompileInTurn(event.Listener):
 
 CACHE_FOLDER = _cache_folder()
 event.register("numba:compiler_lock", _CompileInTurn())
+
+
+def preload() -> None:
+    """Do now the set-up that numba would otherwise leave until the first kernel is needed."""
+    cpu_target.target_context.refresh()
 
 
 def kernel(function: F) -> F:

@@ -6,7 +6,7 @@ import threading
 from functools import cache
 from typing import Any
 
-from celery.signals import worker_process_init, worker_ready
+from celery.signals import worker_init, worker_process_init, worker_ready
 
 from polarweb.celery import app
 from polarweb.runs.wake import WORK_TASK
@@ -23,6 +23,14 @@ def _this_process() -> WorkerProcess:
 @app.task(name=WORK_TASK)
 def work() -> None:
     _this_process().work()
+
+
+@worker_init.connect
+def preload_numba(**_: Any) -> None:
+    """Once, before the pool forks, so that the first run does not wait for it in each process."""
+    from simcore.jit import preload
+
+    preload()
 
 
 @worker_process_init.connect
