@@ -80,9 +80,8 @@ def perform(claimed: Claim) -> None:
         if claimed.code is None:
             store_code(claimed, system_of(plan.scenario).build(plan.scenario, plan.x))
         else:
-            store_tallies(
-                claimed, simulate_batch(plan, claimed.code, claimed.chunks, claimed.earlier)
-            )
+            tallies = simulate_batch(plan, claimed.code, claimed.chunks, claimed.earlier)
+            store_tallies(claimed, tallies)
     except DatabaseError:
         raise  # No fault of the run's: its lease runs out, and the batch is done again.
     except Exception as error:

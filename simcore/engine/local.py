@@ -27,6 +27,9 @@ class _Point:
     progress: Progress = field(default_factory=Progress)
     early: dict[int, list[Tally]] = field(default_factory=dict)  # Batches awaiting earlier ones.
 
+    def seconds(self) -> float:
+        return self.progress.folded.get("seconds", 0)
+
 
 class LocalRun:
     def __init__(self, scenario: Scenario) -> None:
@@ -58,9 +61,7 @@ class LocalRun:
 
     def _start_batch(self, pool: ThreadPoolExecutor) -> bool:
         # The point with the least time goes first, so that the whole curve takes shape early.
-        for point in sorted(
-            self._points.values(), key=lambda p: p.progress.folded.get("seconds", 0)
-        ):
+        for point in sorted(self._points.values(), key=_Point.seconds):
             if chunks := point.plan.next_batch(point.progress):
                 point.progress.next_issue = chunks.stop
                 self._running[self._submit(pool, point, chunks)] = point, chunks.start

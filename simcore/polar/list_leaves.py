@@ -33,19 +33,26 @@ _COST = MAGNITUDE - _PLACE
 
 
 @inline
-def constant_word_costs(llr: Rows, size: int, metric: Vector, exact: bool) -> tuple[Vector, Vector]:
-    """The metrics after the all-zero word, and after the all-one word.
+def _constant_word_costs(llr: Rows, size: int, exact: bool) -> tuple[Vector, Vector, Vector]:
+    """What any word costs, and what the all-zero and the all-one word each cost beyond that.
 
     A bit costs |L| against its sign. The exact rule adds ln(1 + e^−|L|) either way.
     """
+    shared = zeros = ones = as_floats(as_bits(llr[size]) & 0)
     if exact:
         for i in range(size):
-            metric += log1p(decay(absolute(llr[size + i]))[0])
-    zeros, ones = metric, metric
+            shared += log1p(decay(absolute(llr[size + i]))[0])
     for i in range(size):
         zeros -= minimum(llr[size + i], 0.0)
         ones += maximum(llr[size + i], 0.0)
-    return zeros, ones
+    return shared, zeros, ones
+
+
+@inline
+def extend_frozen(llr: Rows, size: int, metric: Vector, exact: bool) -> Vector:
+    """A rate-0 node moves no path, so only the metrics are returned."""
+    shared, zeros, _ = _constant_word_costs(llr, size, exact)
+    return metric + (shared + zeros)
 
 
 @inline
@@ -68,11 +75,13 @@ def _admit(metric: Vector, rival: Vector, idle: Vector) -> tuple[Vector, Vector]
 
 
 @inline
-def extend_repetition(size: int, zeros: Vector, ones: Vector, idle: Vector) -> Outcome:
+def extend_repetition(llr: Rows, size: int, metric: Vector, idle: Vector, exact: bool) -> Outcome:
     """Each path takes its cheaper word, and offers the other as a rival."""
+    shared, zeros, ones = _constant_word_costs(llr, size, exact)
     all_bits = (1 << size) - 1
-    word = where(ones < zeros, all_bits, idle & 0)
-    metric, rival = minimum(zeros, ones), maximum(zeros, ones)
+    word = where(ones < zeros, all_bits, idle & 0)  # Added to a metric, a small gap would vanish.
+    metric += shared
+    metric, rival = metric + minimum(zeros, ones), metric + maximum(zeros, ones)
     source, took = _admit(metric, rival, idle)
     metric = where(took < 0, permute(rival, source), metric)
     return metric, permute(word, source) ^ (took & all_bits), source

@@ -12,8 +12,8 @@ from simcore.jit import inline, kernel
 from simcore.polar import schedule as steps
 from simcore.polar.check_node import check_step
 from simcore.polar.list_leaves import (
-    constant_word_costs,
     extend_by_flips,
+    extend_frozen,
     extend_repetition,
     odd_parity,
 )
@@ -99,13 +99,12 @@ def _walk(schedule: Array, exact: bool, paths: Paths, metric: Vector, idle: Vect
             origins[slot] = permute(origins[slot], source)
             _join(words, size >> 1, word, int(schedule[row, 4]), source)
         elif step == steps.RATE_0:
-            metric, _ = constant_word_costs(llr, size, metric, exact)
+            metric = extend_frozen(llr, size, metric, exact)
             origins[slot] = lane_numbers(idle)
             for i in range((size + WORD - 1) >> 5):
                 words[word + i] = idle & 0
         elif step == steps.REPETITION:
-            zeros, ones = constant_word_costs(llr, size, metric, exact)
-            metric, words[word], origins[slot] = extend_repetition(size, zeros, ones, idle)
+            metric, words[word], origins[slot] = extend_repetition(llr, size, metric, idle, exact)
         else:
             even = step == steps.PARITY
             metric, words[word], origins[slot] = extend_by_flips(llr, size, metric, idle, even)

@@ -113,3 +113,12 @@ def test_a_list_that_holds_every_word_is_maximum_likelihood(k, rule):
     decided = fast_decode(code, list_of(2**k, rule), info_set, llr)
 
     assert (decided == book[np.argmin(llr @ book.T, axis=1)]).all()
+
+
+@pytest.mark.parametrize("size", [1, 2, 8])
+def test_with_nothing_frozen_the_exact_rule_follows_even_the_faintest_llr(size):
+    llr = np.random.default_rng(3).normal(0, 1.5, (64, 512)).astype(np.float32)
+
+    decided = fast_decode(PolarCode(k=512), list_of(size, "exact"), list(range(512)), llr)
+
+    assert (decided == (llr < 0)).all()
