@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from polarweb.runs.curves import Curve
 from simcore import formatting
-from simcore.scenario.fields import flatten
 from simcore.scenario.numbers import write_list
 
 _LONGEST_CELL = 60
@@ -20,23 +19,16 @@ class Difference(NamedTuple):
 
 
 def differences(curves: list[Curve]) -> list[Difference]:
-    columns = [_fields(curve) for curve in curves]
-    rows = {path: [column.get(path) for column in columns] for c in columns for path in c}
+    columns = [curve.scenario.by_path() for curve in curves]
+    paths = dict.fromkeys(path for column in columns for path in column if path != "name")
+    rows = {path: [column.get(path) for column in columns] for path in paths}
     return [Difference(path, list(map(_cell, row))) for path, row in rows.items() if _varies(row)]
 
 
-def unequal_terms(curves: list[Curve]) -> list[str]:
-    facts = _TILTING_FACTS.items()
+def unequal_terms(curves: list[Curve], found: list[Difference]) -> list[str]:
+    facts, fields = _TILTING_FACTS.items(), {difference.field for difference in found}
     terms = [label for name, label in facts if _varies([c.run.facts.get(name) for c in curves])]
-    columns = [_fields(curve) for curve in curves]
-    return terms + [path for path in _TILTING_FIELDS if _varies([c.get(path) for c in columns])]
-
-
-def _fields(curve: Curve) -> dict[str, Any]:
-    fields = flatten(curve.scenario.to_dict()) | {"sweep.values": curve.scenario.sweep.points}
-    for path in ("name", "sweep.start", "sweep.stop", "sweep.step"):
-        fields.pop(path, None)
-    return fields
+    return terms + [path for path in _TILTING_FIELDS if path in fields]
 
 
 def _varies(values: list[Any]) -> bool:

@@ -44,6 +44,7 @@ def page(request: SignedInRequest) -> HttpResponse:
     axes = shared_axes(curves)
     axis = axes.get(request.GET.get("axis", ""), next(iter(axes.values()), None))
     others = Run.objects.visible_to(request.user).exclude(pk__in=[c.run.pk for c in curves])
+    differing = differences(curves)
     context = {
         "preset": all_presets().get(request.GET.get("preset", "")),
         "places": write_places(places),
@@ -54,8 +55,8 @@ def page(request: SignedInRequest) -> HttpResponse:
         "axes": axes.values(),
         "figure": axis and error_rate_figure(placed, axis, rate),
         "converted": axis and [c for c in curves if c.own_axis.quantity != axis.quantity],
-        "differences": differences(curves),
-        "unequal": unequal_terms(curves),
+        "differences": differing,
+        "unequal": unequal_terms(curves, differing),
         "delay": _delay(curves),
         "live": any(curve.run.active for curve in curves),
         "few_errors": FEW_ERRORS,

@@ -3,8 +3,8 @@
 from functools import cached_property
 from typing import Any
 
-from polarweb.runs.models import Run, State
-from simcore.engine.plan import PointPlan, StopReason
+from polarweb.runs.models import OPEN_REASONS, Run, State
+from simcore.engine.plan import PointPlan
 from simcore.engine.report import report_point
 from simcore.interface import Axis
 from simcore.systems import system_of
@@ -31,7 +31,7 @@ class Curve:
 
     @property
     def points_ended(self) -> int:
-        return sum(point.stop_reason not in ("", StopReason.CANCELLED) for point in self._stored)
+        return sum(point.stop_reason not in OPEN_REASONS for point in self._stored)
 
     @property
     def share_done(self) -> float:

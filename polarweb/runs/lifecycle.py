@@ -10,6 +10,7 @@ import simcore
 from polarweb.accounts.models import User
 from polarweb.runs.models import (
     ACTIVE,
+    OPEN_REASONS,
     UNFINISHED,
     Batch,
     Design,
@@ -69,7 +70,7 @@ def resume_run(run: Run) -> None:
     """Go on with a paused, cancelled or failed run. It ends as an undisturbed one would."""
     run = lock_run(run.pk)
     if run.state in (State.CANCELLED, State.FAILED):
-        run.points.filter(stop_reason__in=["", StopReason.CANCELLED]).update(
+        run.points.filter(stop_reason__in=OPEN_REASONS).update(
             stop_reason="", next_issue=F("next_fold"), wants_work=True
         )
     elif run.state != State.PAUSED:

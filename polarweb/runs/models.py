@@ -7,7 +7,7 @@ from django.db.models.functions import Now
 from django.urls import reverse
 
 from polarweb.accounts.models import Team, User
-from simcore.engine.plan import Progress
+from simcore.engine.plan import Progress, StopReason
 from simcore.loading import parse_scenario
 from simcore.scenario.model import LONGEST_NAME, Scenario
 
@@ -111,6 +111,9 @@ class Design(models.Model):
 
     def __str__(self) -> str:
         return f"Design {self.key} of run {self.run_id}"
+
+
+OPEN_REASONS = ("", StopReason.CANCELLED)  # A point with either still has frames to simulate.
 
 
 class Point(models.Model):

@@ -11,7 +11,7 @@ from simcore.interface import System
 from simcore.loading import parse_scenario
 from simcore.presets import all_presets
 from simcore.scenario.errors import ScenarioError, echo, refusal
-from simcore.scenario.fields import FieldSpec, Kind, all_fields, flatten, nest, own_fields
+from simcore.scenario.fields import FieldSpec, Kind, all_fields, nest, own_fields
 from simcore.scenario.model import Scenario
 from simcore.scenario.numbers import write_list, write_number
 
@@ -73,7 +73,7 @@ class ScenarioForm(forms.Form):
 
 
 def texts_of(scenario: Scenario) -> Texts:
-    values = flatten(scenario.to_dict()) | {"sweep.values": scenario.sweep.points}
+    values = scenario.by_path()
     if scenario.name == scenario.summary():  # Left blank, it goes on following the other fields.
         del values["name"]
     specs = _form_specs(type(scenario))

@@ -144,6 +144,13 @@ class Scenario(Table):
         values, fields = flatten(self.model_dump(exclude_none=True)), all_fields(type(self))
         return nest({path: value for path, value in values.items() if fields[path].applies(values)})
 
+    def by_path(self) -> dict[str, Any]:
+        """`to_dict` by dotted path, with the sweep as `sweep.values` however it was given."""
+        values = flatten(self.to_dict()) | {"sweep.values": self.sweep.points}
+        for path in ("sweep.start", "sweep.stop", "sweep.step"):
+            values.pop(path, None)
+        return values
+
     @field_validator("name")
     @classmethod
     def _is_one_line(cls, name: str) -> str:

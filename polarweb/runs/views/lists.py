@@ -12,9 +12,8 @@ from django.views.decorators.http import require_POST
 from polarweb.accounts.models import User
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.runs.lifecycle import start_run
-from polarweb.runs.models import Point, Run, SavedScenario, State
+from polarweb.runs.models import OPEN_REASONS, Point, Run, SavedScenario, State
 from polarweb.runs.outlook import most_seconds
-from simcore.engine.plan import StopReason
 from simcore.presets import all_presets
 from simcore.systems import all_systems
 
@@ -49,9 +48,8 @@ class RunFilter(forms.Form):
         if not self.is_valid():
             return runs.none()
         chosen = {name: value for name, value in self.cleaned_data.items() if value}
-        return runs.filter(
-            *(Q(name__icontains=word) for word in chosen.pop("q", "").split()), **chosen
-        )
+        words = chosen.pop("q", "").split()
+        return runs.filter(*(Q(name__icontains=word) for word in words), **chosen)
 
 
 def home(request: SignedInRequest) -> HttpResponse:
@@ -91,7 +89,7 @@ def _page_of(found: QuerySet[Run], size: int, number: int | str | None) -> Page[
     rows = found.select_related("owner").defer("definition").order_by("-pk")
     page = Paginator(rows, size).get_page(number)
     # Points are counted for this page alone, so that a long list costs no more than a short one.
-    finished = ~Q(stop_reason__in=["", StopReason.CANCELLED])
+    finished = ~Q(stop_reason__in=OPEN_REASONS)
     points = Point.objects.filter(run__in=[run.pk for run in page]).order_by().values("run")
     counts = points.annotate(total=Count("pk"), ended=Count("pk", filter=finished))
     by_run = {row["run"]: row for row in counts}
