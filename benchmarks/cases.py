@@ -12,8 +12,8 @@ class Case(NamedTuple):
 
 
 def _case(name: str, system: str, axis: str, x: float, batch: int, **tables: Any) -> Case:
-    sweep = {"axis": axis, "values": [x]}
-    return Case(simcore.load({"name": name, "system": system, "sweep": sweep, **tables}), batch)
+    tables |= {"sweep": {"axis": axis, "values": [x]}, "stop": {"max_frames": 10**15}}
+    return Case(simcore.load({"name": name, "system": system, **tables}), batch)
 
 
 def _awgn(n: int, ebn0_db: float, batch: int, paths: int = 1, rule: str = "min-sum") -> Case:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from benchmarks.cases import Case
-from simcore.engine.chunks import chunk_entropy
-from simcore.interface import Chunk
+from simcore.engine.plan import PointPlan
 from simcore.systems import system_of
 from tests.plain import plain_bit_errors
+
+_GROWN = 1000  # By this chunk every plan has reached its full size, as in a long run.
 
 
 @dataclass
@@ -31,13 +32,13 @@ class Contender:
 
 def kernels(case: Case) -> Contender:
     scenario, system = case.scenario, system_of(case.scenario)
-    (x,), numbers = scenario.sweep.points, itertools.count()
-    link = system.link(scenario, system.build(scenario, x), x)
-    frames = system.lanes * max(round(0.02 / system.frame_seconds(scenario) / system.lanes), 1)
+    (x,) = scenario.sweep.points
+    link, plan = system.link(scenario, system.build(scenario, x), x), PointPlan(scenario, x)
+    chunks = map(plan.chunk, itertools.count(_GROWN))
 
     def step() -> tuple[int, int]:
-        entropy = chunk_entropy(scenario.seed, x, next(numbers))
-        return frames, link(Chunk(frames, entropy))["frame_errors"]
+        tally = link(next(chunks))
+        return tally["frames"], tally["frame_errors"]
 
     step()  # Compiles.
     return Contender(step)
