@@ -1,14 +1,16 @@
+from collections.abc import Callable
 from statistics import median
 from typing import Annotated
 
 import typer
 
-from benchmarks.cases import CASES, Case
-from benchmarks.contenders import baseline, kernels
+from benchmarks.cases import CASES, LARGEST, REDESIGNED, Case, changed
+from benchmarks.contenders import Contender, baseline, kernels
+from benchmarks.memory import peak_megabytes
 from simcore import formatting
 from simcore.stats.intervals import clopper_pearson
 
-_HEADER = ("case", "dB", "frames/s", "NumPy frames/s", "ratio", "FER", "NumPy FER")
+Row = tuple[str, ...]
 
 
 def main(
@@ -16,27 +18,47 @@ def main(
     seconds: Annotated[float, typer.Option(min=0.001, help="Of each side, in each round.")] = 1.0,
     rounds: Annotated[int, typer.Option(min=1)] = 3,
 ) -> None:
-    """Whole-chain frames per CPU second beside batched NumPy, as a Markdown table."""
-    cases = [case for case in CASES if only in f"{case.scenario.system} {case.scenario.name}"]
-    if not cases:
+    """Whole-chain frames per CPU second, and peak memory, as Markdown tables."""
+
+    def against_numpy(case: Case) -> Row:
+        return _race(case, kernels(case), baseline(case), seconds, rounds)
+
+    def against_redesign(case: Case) -> Row:
+        each = changed(case, case.scenario.name, {"code.design": "instantaneous"})
+        return _race(case, kernels(case), kernels(each), seconds, rounds)
+
+    tables = [
+        (CASES, against_numpy, ("dB", "frames/s", "NumPy frames/s", "ratio", "FER", "NumPy FER")),
+        (REDESIGNED, against_redesign, ("dB", "one code", "each its own", "cost", "FER", "FER")),
+        (LARGEST, lambda case: (f"{peak_megabytes(case):.0f}",), ("peak MB",)),
+    ]
+    printed = [_table(_matching(cases, only), measure, header) for cases, measure, header in tables]
+    if not any(printed):
         raise typer.BadParameter(f"No case matches {only!r}.")
-    print(_row(*_HEADER), _row("---", *["--:"] * (len(_HEADER) - 1)), sep="\n")
+
+
+def _matching(cases: list[Case], only: str) -> list[Case]:
+    return [case for case in cases if only in f"{case.scenario.system} {case.scenario.name}"]
+
+
+def _table(cases: list[Case], measure: Callable[[Case], Row], header: Row) -> bool:
+    if cases:
+        print("", _row("case", *header), _row("---", *["--:"] * len(header)), sep="\n")
     for case in cases:
-        print(_measure(case, seconds, rounds), flush=True)
+        print(_row(case.scenario.name, *measure(case)), flush=True)
+    return bool(cases)
 
 
-def _measure(case: Case, seconds: float, rounds: int) -> str:
-    sides = ours, plain = kernels(case), baseline(case)
+def _race(case: Case, first: Contender, second: Contender, seconds: float, rounds: int) -> Row:
     for _ in range(rounds):  # Taking turns lets a change in the machine's load hit both alike.
-        for side in sides:
-            side.run_for(seconds)
-    ratio = median(fast / slow for fast, slow in zip(ours.speeds, plain.speeds, strict=True))
-    return _row(
-        case.scenario.name,
+        first.run_for(seconds)
+        second.run_for(seconds)
+    ratio = median(fast / slow for fast, slow in zip(first.speeds, second.speeds, strict=True))
+    return (
         formatting.decibels(case.scenario.sweep.points[0]),
-        *(f"{float(f'{median(side.speeds):.3g}'):,.0f}" for side in sides),
-        f"{ratio:.0f} ×",
-        *(_fer(side.errors, side.frames) for side in sides),
+        *(f"{float(f'{median(side.speeds):.3g}'):,.0f}" for side in (first, second)),
+        f"{ratio:.{int(ratio < 10)}f} ×",
+        *(_fer(side.errors, side.frames) for side in (first, second)),
     )
 
 

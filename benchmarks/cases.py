@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import simcore
+from simcore.scenario.fields import nest
 from simcore.scenario.model import Scenario
 
 
@@ -31,6 +32,24 @@ def _mimo(scheme: str, antennas: int, snr_db: float, batch: int) -> Case:
     return _case(name, "mimo-2d", "snr_db", snr_db, batch, code=code, channel=channel)
 
 
+def _eigenmode(antennas: int, snr_db: float, batch: int, **more: float) -> Case:
+    name = f"Eigenmodes, 8 × {antennas} antennas, 32 symbols" + (", correlated" if more else "")
+    channel, code = {"streams": 8, "rx_antennas": antennas, **more}, {"time_length": 32, "k": 128}
+    return _case(name, "eigenmode-2d", "snr_db", snr_db, batch, code=code, channel=channel)
+
+
+def changed(case: Case, name: str, changes: dict[str, Any]) -> Case:
+    """`changes` are by dotted path."""
+    fields = case.scenario.by_path() | changes | {"name": name}
+    return case._replace(scenario=simcore.load(nest(fields)))
+
+
+_CRC, _LIST = {"code.crc": "crc16"}, {"decoder.kind": "scl", "decoder.list_size": 8}
+_ADAPTIVE = _CRC | _LIST | {"decoder.kind": "adaptive-scl"}
+_FADED_QAM = {"channel.modulation": "16qam", "channel.fading": "rayleigh"}
+_LONG = {"code.time_length": 1024, "code.k": 4096}
+_ESTIMATED = {"rho_tx": 0.5, "rho_rx": 0.3, "csi_error": 0.1}
+
 CASES = [
     _awgn(128, 3.0, batch=8192),
     _awgn(1024, 2.0, batch=4096),
@@ -38,7 +57,48 @@ CASES = [
     _awgn(1024, 1.25, batch=512, paths=8),
     _awgn(1024, 1.25, batch=512, paths=8, rule="exact"),
     _awgn(1024, 1.0, batch=128, paths=32),
+    changed(_awgn(1024, 1.5, batch=1024), "Adaptive SCL-8 (1024, 512), CRC-16", _ADAPTIVE),
+    changed(_awgn(1024, 7.5, batch=256), "SC (1024, 512), 16-QAM, Rayleigh", _FADED_QAM),
     _mimo("2d", 16, -2.0, batch=2048),
     _mimo("2d", 64, -9.0, batch=512),
     _mimo("1d", 16, 0.0, batch=1024),
+    _eigenmode(16, -2.0, batch=2048),
+    _eigenmode(64, -9.0, batch=1024),
+    _eigenmode(16, 0.0, batch=1024, **_ESTIMATED),
+]
+
+_DESIGNS: dict[str, dict[str, Any]] = {
+    "RCA": {},
+    "RCA, time-major": {"code.mapping": "time-major"},
+    "GA per mode": {"code.construction": "ga-per-mode"},
+    "GA with one SNR": {"code.construction": "ga"},
+    "RCA, 1024 symbols": _LONG,
+    "RCA, 1024 symbols, time-major": _LONG | {"code.mapping": "time-major"},
+    "RCA, SCL-8, CRC-16": _CRC | _LIST,
+    "RCA, adaptive SCL-8, CRC-16": _ADAPTIVE,
+}
+
+# Each runs with one code, and with a design for each frame.
+REDESIGNED = [
+    changed(_eigenmode(16, -2.0, 0), f"Design for each frame: {name}", changes)
+    for name, changes in _DESIGNS.items()
+]
+
+_LONGEST = {"code.k": 32768, "code.crc": "crc32", "decoder.kind": "scl", "decoder.list_size": 256}
+_WIDEST = {"channel.streams": 256, "channel.rx_antennas": 1024, "code.time_length": 256}
+
+# The largest that each system accepts.
+LARGEST = [
+    changed(_awgn(65536, 3.0, 0), "Memory: n = 65536, SCL-256", _LONGEST | _FADED_QAM),
+    changed(_mimo("2d", 16, 0.0, 0), "Memory: 2-D, 256 × 1024, SCL-256", _LONGEST | _WIDEST),
+    changed(
+        _mimo("1d", 16, 0.0, 0),
+        "Memory: 1-D, 16 × 65536 symbols, SCL-256",
+        _LONGEST | {"channel.streams": 16, "code.time_length": 65536, "code.frame": "codeword"},
+    ),
+    changed(
+        _eigenmode(16, 0.0, 0, **_ESTIMATED),
+        "Memory: eigenmodes, 256 × 1024, correlated, SCL-256, design for each frame",
+        _LONGEST | _WIDEST | {"code.design": "instantaneous"},
+    ),
 ]

@@ -40,6 +40,37 @@ def decibels(value: float) -> str:
     return f"{whole}.{fraction.rstrip('0'):0<2}"
 
 
+def two_places(value: float) -> str:
+    return f"{value:z.2f}"
+
+
+def estimate(value: float, low: float, high: float) -> str:
+    """
+    >>> estimate(0.312, 0.24, 0.3801)
+    '0.31 dB (95 %: 0.24 to 0.38)'
+    """
+    return f"{two_places(value)} dB (95 %: {two_places(low)} to {two_places(high)})"
+
+
+def target_rate(value: float) -> str:
+    """
+    >>> target_rate(0.001), target_rate(0.025)
+    ('1e-3', '2.5e-2')
+    """
+    mantissa, exponent = f"{value:.5e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+def quantity(value: float | None) -> str:
+    """
+    >>> [quantity(value) for value in (1024, 0.5, 51365.3, None)]
+    ['1,024', '0.500', '51,365', '–']
+    """
+    if value is None:
+        return MISSING
+    return f"{value:,.0f}" if isinstance(value, int) or value >= 99.95 else f"{value:#.3g}"
+
+
 def count(value: int | list[int]) -> str:
     return "; ".join(map(count, value)) if isinstance(value, list) else f"{value:,}"
 

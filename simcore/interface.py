@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from simcore.panels import Grid, Panel
 from simcore.scenario.model import Scenario
 
 S = TypeVar("S", bound=Scenario)
@@ -28,11 +29,20 @@ class Chunk(NamedTuple):
 
 Link = Callable[[Chunk], Tally]
 
+OnProgress = Callable[[float], object]
+"""Takes the share done, from 0 to 1. It may raise, to stop work that is no longer wanted."""
+
+
+def unwatched(share: float) -> None:
+    """The `OnProgress` of work that nobody follows."""
+
 
 class Fact(NamedTuple):
     label: str
     value: float
     unit: str = ""
+    pairing: str = ""  # Names a fair comparison of runs in which this is equal.
+    cost: bool = False  # Something that people trade against SNR.
 
 
 class Axis(NamedTuple):
@@ -44,7 +54,7 @@ class Axis(NamedTuple):
 
 
 class System(ABC, Generic[S]):
-    """Only `link` may import numba, so that the site and a refusal start quickly."""
+    """Only `build`, `describe` and `link` may import numba, so that the site starts quickly."""
 
     name: str
     title: str
@@ -79,7 +89,7 @@ class System(ABC, Generic[S]):
         """Points of one scenario with equal keys share one code."""
 
     @abstractmethod
-    def build(self, scenario: S, x: float) -> Code:
+    def build(self, scenario: S, x: float, progress: OnProgress) -> Code:
         """Design the code."""
 
     @abstractmethod
@@ -89,6 +99,14 @@ class System(ABC, Generic[S]):
     @abstractmethod
     def link(self, scenario: S, code: Code, x: float) -> Link:
         """A function that simulates chunks. It is used by one thread, and must accept 0 frames."""
+
+    def panels(self, scenario: S, design: dict[str, Any]) -> list[Panel]:
+        """Pictures of what `describe` gave for one point."""
+        return []
+
+    def grid(self, scenario: S) -> Grid | None:
+        """Where to draw the positions of a code's `info_set`, if it has one."""
+        return None
 
     def reference_snr(self, scenario: S, x: float) -> float:
         """A value on the scenario's own axis, as the system's linear reference SNR."""

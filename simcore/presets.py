@@ -19,6 +19,7 @@ class Preset:
     question: str
     note: str
     rank: int
+    view: dict[str, str]  # How its comparison opens, as in that page's address.
     curves: tuple[Scenario, ...]
 
 
@@ -42,5 +43,6 @@ def _read(path: Path, system: str) -> Preset:
         question=file["question"],
         note=file.get("note", ""),
         rank=file.get("rank", 100),
+        view=file.get("view", {}),
         curves=tuple(parse_scenario(nest(shared | flatten(curve))) for curve in file["curves"]),
     )

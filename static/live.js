@@ -1,5 +1,6 @@
 // Fetches the page again each second, and swaps in the elements marked data-live that changed.
-// A value in that attribute is a version: the element is swapped only when the version changes.
+// A value in that attribute is a version: the element is swapped only when the version changes, and
+// until then the server may leave it empty.
 const INTERVAL_MS = 1000;
 const EARLY_INTERVAL_MS = 300; // Many runs end within seconds of their page opening.
 const TIMEOUT_MS = 10000;
@@ -10,7 +11,9 @@ const version = (element) => element.dataset.live || element.innerHTML;
 
 async function refresh() {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
-  const response = await fetch(location.href, { cache: "no-store", signal });
+  const versioned = [...document.querySelectorAll("[data-live]:not([data-live=''])")];
+  const headers = { "X-Versions": versioned.map((shown) => `${shown.id}=${version(shown)}`).join(" ") };
+  const response = await fetch(location.href, { cache: "no-store", headers, signal });
   if (response.redirected || response.status === 404) return location.reload();
   if (!response.ok) throw new Error(response.statusText);
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");

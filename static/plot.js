@@ -1,12 +1,11 @@
 // Draws the figure that the server describes, in the page's theme, and keeps it current.
+import { PAPER, SHARED_CONFIG, screenColours, themed } from "./theme-figure.js";
+
 const plot = document.getElementById("plot");
 const switches = [...document.querySelectorAll("[data-curve]")];
-const PAPER = { text: "#000", ink: "#000", grid: "#d5d5d5", minor: "#eee", background: "#fff" };
 
 const CONFIG = {
-  responsive: true,
-  displaylogo: false,
-  showSendToCloud: false,
+  ...SHARED_CONFIG,
   doubleClick: false,
   modeBarButtons: [
     [{ name: "Download as SVG", icon: Plotly.Icons.camera, click: download }],
@@ -17,35 +16,20 @@ const CONFIG = {
 // The axes follow the growing curves, until the reader zooms or pans.
 let zoomed = false;
 
-function screenColours() {
-  const style = getComputedStyle(plot);
-  const read = (name) => style.getPropertyValue(name).trim();
-  const lines = { ink: read("--ink"), grid: read("--grid"), minor: read("--minor-grid") };
-  return { text: style.color, background: "rgba(0, 0, 0, 0)", ...lines };
-}
-
 function hiddenCurves() {
   return switches.filter((box) => !box.checked).map((box) => box.dataset.curve);
 }
 
 function figureIn(colours) {
-  const recolour = (key, value) => (key === "color" && value === "#000000" ? colours.ink : value);
-  const { data, layout } = JSON.parse(document.querySelector("#figure script").text, recolour);
+  const { data, layout } = themed(document.querySelector("#figure script").text, colours, 14);
   for (const trace of data) trace.visible = !hiddenCurves().includes(String(trace.meta));
-  for (const axis of [layout.xaxis, layout.yaxis]) {
-    Object.assign(axis, { gridcolor: colours.grid, linecolor: colours.text, tickcolor: colours.text });
-    axis.minor.gridcolor = colours.minor;
-  }
   if (zoomed) for (const axis of ["xaxis", "yaxis"]) layout[axis].range = [...plot.layout[axis].range];
   layout.dragmode = plot.layout?.dragmode;
-  layout.font = { family: getComputedStyle(plot).fontFamily, size: 14, color: colours.text };
-  layout.paper_bgcolor = layout.plot_bgcolor = colours.background;
-  layout.modebar = { bgcolor: colours.background, color: "#8891a4", activecolor: colours.text };
   return { data, layout };
 }
 
 function draw() {
-  Plotly.react(plot, { ...figureIn(screenColours()), config: CONFIG });
+  Plotly.react(plot, { ...figureIn(screenColours(plot)), config: CONFIG });
 }
 
 function unzoom() {
@@ -64,7 +48,7 @@ function download() {
 function rememberHidden() {
   const hash = hiddenCurves().length ? `#hide=${hiddenCurves().join(",")}` : "";
   history.replaceState(null, "", location.pathname + location.search + hash);
-  for (const link of document.querySelectorAll(".tabs a, .remove")) link.hash = hash;
+  for (const link of document.querySelectorAll(".tabs a, .views a, .remove")) link.hash = hash;
 }
 
 const hiddenAtFirst = new URLSearchParams(location.hash.slice(1)).get("hide")?.split(",") ?? [];

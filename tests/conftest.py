@@ -1,4 +1,9 @@
+import signal
+
 import hypothesis
+
+# A shell's background job ignores Ctrl-C, and so would the processes that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # The same examples on every run, and no deadline, since the first example may compile a kernel.
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -18,6 +18,14 @@ def mimo(**changes):
     return _scenario(fields | {"channel.streams": 4, "code.time_length": 16, "code.k": 32}, changes)
 
 
+def eigenmode(**changes):
+    return mimo(**{"system": "eigenmode-2d"} | changes)
+
+
+def fixed_gains(*gains):
+    return {"channel__model": "fixed", "channel__streams": len(gains), "channel__gains": gains}
+
+
 def fixed_frames(frames):
     """A fixed number of frames, not of errors, keeps the count of errors binomial."""
     return {"stop__frame_errors": 10**15, "stop__max_frames": frames}
@@ -46,4 +54,16 @@ REFUSED = [
     (awgn(code__construction="explicit"), "code.info_set", "required with code.construction"),
     (mimo(channel__rx_antennas=3), "channel.rx_antennas", "cannot separate 4 streams"),
     (mimo(code__time_length=32768), "code.time_length", "n = 131,072"),
+    (awgn(decoder__kind="adaptive-scl"), "code.crc", "so it needs one"),
+    (awgn(code__construction="sequence", code__sequence=[1, 0]), "code.sequence", "cannot order"),
+    (
+        awgn(code__construction="sequence", code__sequence=[*range(1, 129)]),
+        "code.sequence",
+        "128 is not a position",
+    ),
+    (eigenmode(channel__rx_antennas=3), "channel.rx_antennas", "cannot separate 4 streams"),
+    (eigenmode(channel__rho_tx=1), "channel.rho_tx", "It must be below 1"),
+    (eigenmode(channel__model="fixed"), "channel.gains", "required with channel.model = fixed"),
+    (eigenmode(channel__model="fixed", channel__gains=[1, 2]), "channel.gains", "there are 2"),
+    (eigenmode(channel__model="fixed", channel__gains=[1, 0]), "channel.gains", "Entry 2: 0"),
 ]

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from simcore.interface import Axis, Chunk, Code, Fact, Link, System, Tally
+from simcore.interface import Axis, Chunk, Code, Fact, Link, OnProgress, System, Tally
 from simcore.scenario.model import Scenario, Sweep
 from simcore.scenario.table import Table
 
@@ -43,7 +43,7 @@ class Uncoded(System[UncodedScenario]):
     def code_key(self, scenario: UncodedScenario, x: float) -> str:
         return "none"
 
-    def build(self, scenario: UncodedScenario, x: float) -> Code:
+    def build(self, scenario: UncodedScenario, x: float, progress: OnProgress) -> Code:
         return {}
 
     def describe(self, scenario: UncodedScenario, code: Code, x: float) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Which runs a comparison shows, and on what axis. The address holds all of it."""
 
+import re
+
 from django.core.exceptions import BadRequest
 from django.http import Http404, QueryDict
 
@@ -7,6 +9,7 @@ from polarweb.accounts.models import User
 from polarweb.runs.curves import Curve
 from polarweb.runs.models import Run
 from simcore.interface import Axis
+from simcore.scenario.model import MOST_POINTS, round_sweep_value
 
 MOST_RUNS = 100
 
@@ -28,6 +31,16 @@ def read_places(query: QueryDict) -> Places:
 
 def write_places(places: Places) -> str:
     return ",".join(str(run_id or "") for run_id in places).rstrip(",")
+
+
+def read_points(text: str) -> dict[int, list[float]]:
+    """Sweep values by run, from words such as 12:3.5."""
+    points: dict[int, list[float]] = {}
+    for word in text.split()[:MOST_POINTS]:
+        if not (found := re.fullmatch(r"(\d{1,18}):(-?\d{1,9}(\.\d+)?(e-\d+)?)", word)):
+            raise Http404
+        points.setdefault(int(found[1]), []).append(round_sweep_value(float(found[2])))
+    return points
 
 
 def curves_at(places: Places, user: User) -> dict[int, Curve]:

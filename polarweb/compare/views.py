@@ -5,19 +5,29 @@ from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.db import transaction
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from polarweb.accounts.requests import SignedInRequest
+from polarweb.compare.comparison import Comparison
 from polarweb.compare.differences import differences, unequal_terms
-from polarweb.compare.selection import Places, curves_at, read_places, shared_axes, write_places
+from polarweb.compare.selection import (
+    Places,
+    curves_at,
+    read_places,
+    read_points,
+    shared_axes,
+    write_places,
+)
 from polarweb.runs.curves import Curve
-from polarweb.runs.figure import chosen_rate, error_rate_figure, look
+from polarweb.runs.figure import look
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run, State
+from polarweb.runs.top_up import top_up_run
 from simcore.engine.report import FEW_ERRORS
 from simcore.presets import all_presets
+from simcore.scenario.errors import ScenarioError
 
 _OFFERED_RUNS = 100
 
@@ -25,11 +35,24 @@ _OFFERED_RUNS = 100
 @require_POST
 @transaction.atomic
 def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
-    if preset_id not in all_presets():
+    if not (preset := all_presets().get(preset_id)):
         raise Http404
-    runs = [start_run(curve, by=request.user) for curve in all_presets()[preset_id].curves]
-    query = {"runs": write_places([run.pk for run in runs]), "preset": preset_id}
+    runs = [start_run(curve, by=request.user) for curve in preset.curves]
+    query = {"runs": write_places([run.pk for run in runs]), "preset": preset_id, **preset.view}
     return redirect(f"{reverse('compare:page')}?{urlencode(query, safe=',')}")
+
+
+@require_POST
+def top_up(request: SignedInRequest) -> HttpResponse:
+    """Take up an offer, and go back to the comparison that the address describes."""
+    wanted = read_points(request.POST.get("points", ""))
+    runs = [get_object_or_404(Run.objects.visible_to(request.user), pk=pk) for pk in wanted]
+    for run in runs:
+        try:
+            top_up_run(run, wanted[run.pk])
+        except ScenarioError as error:
+            messages.error(request, f"{run.name} cannot be topped up. {error}")
+    return redirect(f"{reverse('compare:page')}?{request.GET.urlencode(safe=',')}")
 
 
 def page(request: SignedInRequest) -> HttpResponse:
@@ -40,24 +63,21 @@ def page(request: SignedInRequest) -> HttpResponse:
     placed = curves_at(places, request.user)
     if not placed:
         return _back_to_list(request, "Tick the runs to compare.")
-    curves, rate = list(placed.values()), chosen_rate(request.GET)
-    axes = shared_axes(curves)
-    axis = axes.get(request.GET.get("axis", ""), next(iter(axes.values()), None))
-    others = Run.objects.visible_to(request.user).exclude(pk__in=[c.run.pk for c in curves])
+    every = list(placed.values())
+    comparison = Comparison(request, placed) if shared_axes(every) else None
+    shown = comparison.placed if comparison else placed
+    curves = list(shown.values())
+    others = Run.objects.visible_to(request.user).exclude(pk__in=[c.run.pk for c in every])
     differing = differences(curves)
     context = {
         "preset": all_presets().get(request.GET.get("preset", "")),
         "places": write_places(places),
-        "legend": [_legend_entry(curve, place, places) for place, curve in placed.items()],
+        "comparison": comparison,
+        "legend": [_legend_entry(curve, place, places) for place, curve in shown.items()],
         "others": others.order_by("-pk").values("pk", "name")[:_OFFERED_RUNS],
-        "rate": rate,
-        "axis": axis,
-        "axes": axes.values(),
-        "figure": axis and error_rate_figure(placed, axis, rate),
-        "converted": axis and [c for c in curves if c.own_axis.quantity != axis.quantity],
         "differences": differing,
         "unequal": unequal_terms(curves, differing),
-        "delay": _delay(curves),
+        "delay": _delay(curves) or (comparison.why_empty if comparison else ""),
         "live": any(curve.run.active for curve in curves),
         "few_errors": FEW_ERRORS,
     }

@@ -3,10 +3,12 @@
 from functools import cached_property
 from typing import Any
 
-from polarweb.runs.models import OPEN_REASONS, Run, State
+from django.db.models import Max
+
+from polarweb.runs.models import OPEN_REASONS, Batch, Run, State
 from simcore.engine.plan import PointPlan
 from simcore.engine.report import report_point
-from simcore.interface import Axis
+from simcore.interface import Axis, Fact
 from simcore.systems import system_of
 
 
@@ -14,28 +16,46 @@ class Curve:
     def __init__(self, run: Run) -> None:
         self.run, self.scenario = run, run.scenario
         self.system = system_of(self.scenario)
-        self._stored = list(run.points.all())
+        self.stored = list(run.points.all())
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
-        return [report_point(self.scenario, point.x, point.progress) for point in self._stored]
+        return [report_point(self.scenario, point.x, point.progress) for point in self.stored]
 
     @cached_property
     def axes(self) -> dict[str, Axis]:
         """Every axis that this curve can be drawn on, by quantity."""
         return {axis.quantity: axis for axis in self.system.axes(self.scenario).values()}
 
-    @property
+    @cached_property
     def own_axis(self) -> Axis:
         return self.system.axes(self.scenario)[self.scenario.sweep.axis]
 
+    @cached_property
+    def facts(self) -> dict[str, Fact]:
+        return self.system.facts(self.scenario)
+
+    @property
+    def current(self) -> bool:
+        """Whether today's code would give this run's counts."""
+        return self.run.results_version == self.system.results_version
+
+    def shift(self, axis: Axis) -> float:
+        """What to add to a sweep value to have it as `axis`'s quantity."""
+        return self.axes[axis.quantity].offset_db - self.own_axis.offset_db
+
+    def points_on(self, axis: Axis) -> list[dict[str, Any]]:
+        """Rising."""
+        moved = (point | {"x": point["x"] + self.shift(axis)} for point in self.points)
+        return sorted(moved, key=lambda point: point["x"])
+
     @property
     def points_ended(self) -> int:
-        return sum(point.stop_reason not in OPEN_REASONS for point in self._stored)
+        return sum(point.stop_reason not in OPEN_REASONS for point in self.stored)
 
     @property
     def share_done(self) -> float:
-        shares = [PointPlan(self.scenario, p.x).share_done(p.progress) for p in self._stored]
+        shares = [PointPlan(self.scenario, p.x).share_done(p.progress) for p in self.stored]
         return sum(shares) / len(shares)
 
     @property
@@ -45,15 +65,15 @@ class Curve:
             return ""
         if self.run.queue.paused:
             return f"Its queue, {self.run.queue}, is paused."
-        if self.run.results_version != self.system.results_version:
+        if not self.current:
             return "It began under a version whose counts differ. Copy it to run it anew."
         if self.run.state == State.QUEUED:
             return "Waiting for a free worker."
-        if not any(point["frames"] for point in self.points):
-            return (
-                "Designing and compiling. Only the first run of a kind compiles, in under a minute."
-            )
-        return ""
+        if any(point["frames"] for point in self.points):
+            return ""
+        if share := Batch.objects.filter(point__run=self.run).aggregate(most=Max("share"))["most"]:
+            return f"Designing: {share:.0%} done.".replace("%", " %")
+        return "Designing and compiling. Only the first run of a kind compiles, in under a minute."
 
     def result(self) -> dict[str, Any]:
         return {

@@ -17,6 +17,9 @@ RATES = {"fer": "Frame error rate", "ber": "Bit error rate"}
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 _MARKERS = ["circle", "square", "diamond", "triangle-up", "cross", "star"]
 _DASHES = ["solid", "dash", "dot", "dashdot"]
+GREY = "#8891a4"
+LOG_SCALE = {"type": "log", "dtick": 1, "exponentformat": "power", "minexponent": 0}
+_COINCIDING = 0.03  # Decades.
 
 Json = dict[str, Any]
 
@@ -39,25 +42,73 @@ def axis_html(axis: Axis) -> str:
     return re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", escape(axis.label))
 
 
-def error_rate_figure(curves: Mapping[int, Curve], axis: Axis, rate: str) -> Json:
+def plot_name(curve: Curve) -> str:
+    # Plotly reads tags in text. It decodes &lt; and &amp;, but not &quot;.
+    return escape(curve.run.name, quote=False)
+
+
+def plain_axis(title: str) -> Json:
+    return {
+        "title": {"text": title, "standoff": 12},
+        "automargin": True,
+        "showline": True,
+        "mirror": True,
+        "zeroline": False,
+        "ticks": "outside",
+        "minor": {"showgrid": True},
+    }
+
+
+def framed(traces: list[Json], x_axis: Json, y_axis: Json, **more: Any) -> Json:
+    """The figure of a page's main plot."""
+    margin = {"l": 72, "r": 16, "t": 28, "b": 52}
+    layout = {"showlegend": False, "hovermode": "closest", "margin": margin}
+    return {"data": traces, "layout": layout | {"xaxis": x_axis, "yaxis": y_axis} | more}
+
+
+def error_rate_figure(
+    curves: Mapping[int, Curve], axis: Axis, rate: str, target: float | None = None
+) -> Json:
     """`curves` are keyed by the place that gives each its look. All have the axis's quantity."""
-    traces, xs = [], []
+    traces, xs, covered = [], [], covered_curves(curves, axis, rate)
     for place, curve in curves.items():
-        shift = curve.axes[axis.quantity].offset_db - curve.own_axis.offset_db
-        points = sorted((p | {"x": p["x"] + shift} for p in curve.points), key=lambda p: p["x"])
-        traces.append(_measured(curve, [p for p in points if p[rate]], look(place), rate))
+        points = curve.points_on(axis)
+        line = _measured(curve, [p for p in points if p[rate]], look(place), rate)
+        traces.append(_widened(line) if place in covered else line)
         traces.append(_limits(curve, [p for p in points if p[rate] == 0], look(place), rate))
         xs += [points[0]["x"], points[-1]["x"]]
     margin = (max(xs) - min(xs)) / 25 or 0.5
-    layout = {
-        "showlegend": False,
-        "hovermode": "closest",
-        "margin": {"l": 72, "r": 16, "t": 28, "b": 52},
-        "xaxis": _axis(f"{axis_html(axis)} (dB)", [min(xs) - margin, max(xs) + margin]),
-        "yaxis": _axis(RATES[rate], _decades(traces))
-        | {"type": "log", "dtick": 1, "exponentformat": "power", "minexponent": 0},
+    x_axis = plain_axis(f"{axis_html(axis)} (dB)") | {"range": [min(xs) - margin, max(xs) + margin]}
+    y_axis = plain_axis(RATES[rate]) | LOG_SCALE | {"range": _decades(traces)}
+    return framed(traces, x_axis, y_axis, shapes=[_level_line(target)] if target else [])
+
+
+def covered_curves(curves: Mapping[int, Curve], axis: Axis, rate: str) -> list[int]:
+    """The places of curves that a later one would hide at most of their points."""
+    heights = {
+        place: {round(p["x"], 2): math.log10(p[rate]) for p in curve.points_on(axis) if p[rate]}
+        for place, curve in curves.items()
     }
-    return {"data": traces, "layout": layout}
+
+    def hides(over: dict[float, float], under: dict[float, float]) -> bool:
+        near = sum(abs(over.get(x, math.inf) - y) < _COINCIDING for x, y in under.items())
+        return near > 0.7 * len(under)
+
+    return [
+        place
+        for place, under in heights.items()
+        if any(hides(over, under) for later, over in heights.items() if later > place)
+    ]
+
+
+def _widened(trace: Json) -> Json:
+    line, marker = trace["line"] | {"width": 7, "dash": "solid"}, trace["marker"] | {"size": 16}
+    return trace | {"line": line, "marker": marker, "opacity": 0.5}
+
+
+def _level_line(y: float) -> Json:
+    across = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
+    return across | {"type": "line", "layer": "below", "line": {"color": GREY, "dash": "dash"}}
 
 
 def _decades(traces: list[Json]) -> list[float]:
@@ -67,19 +118,6 @@ def _decades(traces: list[Json]) -> list[float]:
     bottom = min(math.floor(min(exponents)), top - 1)
     room = (top - bottom) / 40
     return [bottom - room, top + room]
-
-
-def _axis(title: str, span: list[float]) -> Json:
-    return {
-        "title": {"text": title, "standoff": 12},
-        "range": span,
-        "automargin": True,
-        "showline": True,
-        "mirror": True,
-        "zeroline": False,
-        "ticks": "outside",
-        "minor": {"showgrid": True},
-    }
 
 
 def _measured(curve: Curve, points: list[Json], style: Look, rate: str) -> Json:
@@ -110,8 +148,7 @@ def _limits(curve: Curve, points: list[Json], style: Look, rate: str) -> Json:
 
 
 def _trace(curve: Curve, points: list[Json], rate: str, part: str) -> Json:
-    # Plotly reads tags in text. It decodes &lt; and &amp;, but not &quot;.
-    name = escape(curve.run.name, quote=False)
+    name = plot_name(curve)
     return {
         "type": "scatter",
         "uid": f"run-{curve.run.pk}-{part}",

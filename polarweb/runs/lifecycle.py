@@ -3,7 +3,7 @@
 from traceback import format_exception
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 from django.db.models.functions import Now
 
 import simcore
@@ -22,6 +22,7 @@ from polarweb.runs.models import (
 )
 from polarweb.runs.wake import wake_idle_workers
 from simcore.engine.plan import StopReason
+from simcore.engine.report import beyond_target
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
@@ -40,12 +41,18 @@ def start_run(scenario: Scenario, *, by: User, saved: SavedScenario | None = Non
     )
     run.define(scenario)
     run.save()
-    keys = {x: system.code_key(scenario, x) for x in scenario.sweep.points}
-    designs = {key: Design(run=run, key=key) for key in keys.values()}
-    Design.objects.bulk_create(designs.values())
-    Point.objects.bulk_create(Point(run=run, x=x, design=designs[key]) for x, key in keys.items())
+    add_points(run, scenario.sweep.points)
     wake_idle_workers()
     return run
+
+
+def add_points(run: Run, xs: list[float]) -> None:
+    keys = {x: system_of(run.scenario).code_key(run.scenario, x) for x in xs}
+    designs = {design.key: design for design in run.designs.defer("code")}
+    missing = {key: Design(run=run, key=key) for key in keys.values() if key not in designs}
+    Design.objects.bulk_create(missing.values())
+    designs |= missing
+    Point.objects.bulk_create(Point(run=run, x=x, design=designs[key]) for x, key in keys.items())
 
 
 def lock_run(run_id: int) -> Run:
@@ -70,13 +77,23 @@ def resume_run(run: Run) -> None:
     """Go on with a paused, cancelled or failed run. It ends as an undisturbed one would."""
     run = lock_run(run.pk)
     if run.state in (State.CANCELLED, State.FAILED):
-        run.points.filter(stop_reason__in=OPEN_REASONS).update(
-            stop_reason="", next_issue=F("next_fold"), wants_work=True
-        )
+        reopened = run.points.filter(stop_reason__in=OPEN_REASONS)
+        reopened.update(stop_reason="", next_issue=F("next_fold"))
+        run.points.update(wants_work=True)  # One that has ended may still lack its description.
     elif run.state != State.PAUSED:
         return
     Run.objects.filter(pk=run.pk).update(state=State.QUEUED, ended=None, failure="", traceback="")
     wake_idle_workers()
+
+
+def settle_run(locked: Run) -> None:
+    """Skip the points that others have made needless, and end the run if no work is left."""
+    points, batches = locked.points.all(), Batch.objects.filter(point__run=locked)
+    skipped = beyond_target(locked.scenario, {point.x: point.progress for point in points})
+    points.filter(x__in=skipped).update(stop_reason=StopReason.SKIPPED, wants_work=False)
+    batches.exclude(point__stop_reason="").exclude(first_chunk=Batch.DESCRIBE).delete()
+    if not points.exclude(x__in=skipped).filter(Q(stop_reason="") | Q(description=None)).exists():
+        end_run(locked, State.DONE)
 
 
 def fail_run(locked: Run, x: float, error: Exception) -> None:

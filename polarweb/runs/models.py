@@ -1,6 +1,6 @@
 from datetime import timedelta
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from django.db import models
 from django.db.models.functions import Now
@@ -151,10 +151,24 @@ class Point(models.Model):
         self.stop_reason = progress.stop_reason or ""
 
 
+class Description(models.Model):
+    """What `simcore design` says of a point. It can be long, so it is apart from the counts."""
+
+    point = models.OneToOneField(Point, models.CASCADE, related_name="description")
+    content = models.JSONField(help_text="The keys that the point's code does not hold.")
+
+    def __str__(self) -> str:
+        return f"Description of point {self.point_id}"
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        return (self.point.design.code or {}) | self.content
+
+
 class Batch(models.Model):
     """Consecutive chunks, or a design, under one lease. It is deleted once it is folded."""
 
-    DESIGN = -1  # The first chunk of a batch that designs its point's code.
+    DESIGN, DESCRIBE = -1, -2  # The first chunk of a batch that does this for its point.
 
     point = models.ForeignKey(Point, models.CASCADE, related_name="batches")
     first_chunk = models.BigIntegerField()
@@ -163,6 +177,7 @@ class Batch(models.Model):
     expires = models.DateTimeField(null=True, help_text="Null while no worker holds it.")
     tries = models.IntegerField(default=0, help_text="Leases that ran out.")
     tallies = models.JSONField(null=True)
+    share = models.FloatField(default=0, help_text="Of a design, how much is done.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["point", "first_chunk"], name="batch_once")]

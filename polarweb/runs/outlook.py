@@ -8,7 +8,9 @@ from simcore.systems import system_of
 
 def fact_rows(scenario: Scenario) -> list[tuple[str, str]]:
     facts = system_of(scenario).facts(scenario).values()
-    return [(fact.label, f"{_number(fact.value)} {fact.unit}".strip()) for fact in facts]
+    return [
+        (fact.label, f"{formatting.quantity(fact.value)} {fact.unit}".strip()) for fact in facts
+    ]
 
 
 def sweep_rows(scenario: Scenario) -> list[tuple[str, str]]:
@@ -17,7 +19,7 @@ def sweep_rows(scenario: Scenario) -> list[tuple[str, str]]:
     rows = []
     for axis in axes.values():
         shift = axis.offset_db - axes[scenario.sweep.axis].offset_db
-        ends = dict.fromkeys(f"{x + shift:z.2f}" for x in (min(points), max(points)))
+        ends = dict.fromkeys(formatting.two_places(x + shift) for x in (min(points), max(points)))
         rows.append((formatting.axis_name(axis), f"{' to '.join(ends)} dB"))
     return rows
 
@@ -27,7 +29,3 @@ def most_seconds(scenario: Scenario) -> float:
     plans = (PointPlan(scenario, x) for x in scenario.sweep.points)
     limit = scenario.stop.max_seconds or float("inf")
     return sum(min(plan.max_frames * plan.frame_seconds, limit) for plan in plans)
-
-
-def _number(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:#.3g}"

@@ -81,10 +81,14 @@ def texts_of(scenario: Scenario) -> Texts:
 
 
 def starting_texts(system: System[Any]) -> Texts:
-    """The system's first preset curve with the usual limits, so that a new form is valid."""
+    """The plainest curve of the system's first preset, so that a new form is valid."""
     defaults = {path: _text(spec, spec.default) for path, spec in _form_specs(system.model).items()}
-    curves = (preset.curves[0] for preset in all_presets().values() if preset.system == system.name)
-    example = texts_of(first) if (first := next(curves, None)) else {}
+    curves = next((p.curves for p in all_presets().values() if p.system == system.name), ())
+    example = max(
+        map(texts_of, curves),
+        key=lambda texts: sum(text == defaults[path] for path, text in texts.items()),
+        default={},
+    )
     return defaults | {
         path: text
         for path, text in example.items()

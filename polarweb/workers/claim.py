@@ -1,16 +1,33 @@
 """Choosing the next batch, and taking a lease on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.db import transaction
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Now
 
 from polarweb.runs.lifecycle import fail_run, lock_run
-from polarweb.runs.models import ACTIVE, LEASE, Batch, Point, Run, State
-from simcore.engine.plan import PointPlan
+from polarweb.runs.models import ACTIVE, LEASE, Batch, Description, Point, Run, State
+from simcore.engine.plan import PointPlan, StopReason
 from simcore.interface import Code, Tally
 from simcore.systems import all_systems
+
+
+class Unwanted(Exception):
+    """The batch in hand is gone, as after a cancel."""
+
+
+@dataclass
+class Watch:
+    """What the work on a batch and the pulse's thread tell each other."""
+
+    share: float = 0.0
+    unwanted: bool = False
+
+    def report(self, share: float) -> None:
+        self.share = share
+        if self.unwanted:
+            raise Unwanted
 
 
 @dataclass(frozen=True)
@@ -21,6 +38,7 @@ class Claim:
     code: Code | None  # None if the batch is to design it.
     chunks: range
     earlier: Tally
+    watch: Watch = field(default_factory=Watch)
 
 
 def waiting_points() -> QuerySet[Point]:
@@ -48,7 +66,13 @@ def _ranked() -> QuerySet[Point]:
     leases = Batch.objects.filter(point__run__owner=OuterRef("run__owner"), expires__isnull=False)
     held = leases.values("point__run__owner").annotate(count=Count("pk")).values("count")
     return waiting_points().order_by(
-        "-run__queue__priority", "-run__priority", Coalesce(Subquery(held), 0), "spent", "-run", "x"
+        "-run__queue__priority",
+        "-run__priority",
+        Coalesce(Subquery(held), 0),
+        "spent",
+        "next_issue",
+        "-run",
+        "x",
     )
 
 
@@ -63,8 +87,7 @@ def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
     if batch:
         batch.worker, batch.expires = worker, Now() + LEASE
         batch.save()
-    designed = point.design.code is not None
-    point.wants_work = freed.exists() or (designed and bool(plan.next_batch(point.progress)))
+    point.wants_work = freed.exists() or bool(batch and _has_more(point, plan))
     point.save(update_fields=["wants_work", "next_issue"])
     if batch is None:
         return None
@@ -73,10 +96,25 @@ def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
     return Claim(run.pk, batch.pk, plan, point.design.code, batch.chunks, point.folded)
 
 
+def _has_more(point: Point, plan: PointPlan) -> bool:
+    designed = point.design.code is not None
+    return designed and (bool(plan.next_batch(point.progress)) or _lacks_description(point))
+
+
+def _lacks_description(point: Point) -> bool:
+    under_way = point.batches.filter(first_chunk=Batch.DESCRIBE)
+    return not (Description.objects.filter(point=point).exists() or under_way.exists())
+
+
 def _new_batch(point: Point, plan: PointPlan) -> Batch | None:
+    """A point's design comes first, then its first frames, its description and the other frames."""
+    if point.stop_reason == StopReason.SKIPPED:
+        return None
     if point.design.code is None:
         under_way = Batch.objects.filter(point__design=point.design).exists()
         return None if under_way else Batch(point=point, first_chunk=Batch.DESIGN, count=0)
+    if (point.next_issue or point.stop_reason) and _lacks_description(point):
+        return Batch(point=point, first_chunk=Batch.DESCRIBE, count=0)
     sharing = point.batches.filter(expires__isnull=False).count() + 1
     if not (chunks := plan.next_batch(point.progress, sharing)):
         return None

@@ -12,9 +12,11 @@ from polarweb.runs.models import LEASE, Batch, Point, Run, State, Worker
 MOST_TRIES = 3
 
 
-def extend_lease(batch_id: int, worker: str) -> None:
-    held = Batch.objects.filter(pk=batch_id, worker=worker, expires__isnull=False)
-    held.update(expires=Now() + LEASE)
+def extend_lease(batch_id: int, worker: str, share: float = 0.0) -> bool:
+    """False if the batch is gone. One whose lease was lost may still be stored."""
+    batch = Batch.objects.filter(pk=batch_id)
+    held = batch.filter(worker=worker, expires__isnull=False)
+    return bool(held.update(expires=Now() + LEASE, share=share)) or batch.exists()
 
 
 def free_expired_leases() -> None:

@@ -8,11 +8,11 @@ from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.models.functions import Now
 
-from polarweb.runs.models import LEASE, Worker
+from polarweb.runs.models import LEASE, Batch, Worker
 from polarweb.runs.wake import wake, wake_idle_workers
-from polarweb.workers.claim import Claim, claim, waiting_points
+from polarweb.workers.claim import Claim, Unwanted, claim, waiting_points
 from polarweb.workers.leases import extend_lease, free_expired_leases
-from polarweb.workers.store import store_code, store_failure, store_tallies
+from polarweb.workers.store import store_code, store_description, store_failure, store_tallies
 from simcore.engine.batch import simulate_batch
 from simcore.systems import system_of
 
@@ -50,7 +50,8 @@ class WorkerProcess:
     def pulse(self) -> None:
         self._report()
         if claimed := self._in_hand:
-            extend_lease(claimed.batch_id, self.name)
+            watch = claimed.watch
+            watch.unwanted = not extend_lease(claimed.batch_id, self.name, watch.share)
         free_expired_leases()
         if not self._busy and waiting_points().exists():
             wake(self.node)
@@ -75,13 +76,17 @@ class WorkerProcess:
 
 
 def perform(claimed: Claim) -> None:
-    plan = claimed.plan
+    plan, system = claimed.plan, system_of(claimed.plan.scenario)
     try:
         if claimed.code is None:
-            store_code(claimed, system_of(plan.scenario).build(plan.scenario, plan.x))
+            store_code(claimed, system.build(plan.scenario, plan.x, claimed.watch.report))
+        elif claimed.chunks.start == Batch.DESCRIBE:
+            store_description(claimed, system.describe(plan.scenario, claimed.code, plan.x))
         else:
             tallies = simulate_batch(plan, claimed.code, claimed.chunks, claimed.earlier)
             store_tallies(claimed, tallies)
+    except Unwanted:
+        pass
     except DatabaseError:
         raise  # No fault of the run's: its lease runs out, and the batch is done again.
     except Exception as error:

@@ -1,12 +1,13 @@
 """Taking in a batch's outcome. It counts once, even if its lease ran out or it comes twice."""
 
+from typing import Any
+
 from django.db import transaction
 
-from polarweb.runs.lifecycle import end_run, fail_run, lock_run
-from polarweb.runs.models import Batch, Design, Point, Run, State
+from polarweb.runs.lifecycle import fail_run, lock_run, settle_run
+from polarweb.runs.models import Batch, Description, Design, Point, Run
 from polarweb.workers.claim import Claim
-from simcore.engine.plan import PointPlan, StopReason
-from simcore.engine.report import beyond_target
+from simcore.engine.plan import PointPlan
 from simcore.interface import Code, Tally
 
 
@@ -20,6 +21,18 @@ def store_code(claim: Claim, code: Code) -> None:
 
 
 @transaction.atomic
+def store_description(claim: Claim, keys: dict[str, Any]) -> None:
+    if found := _lock(claim):
+        run, batch = found
+        code = claim.code or {}
+        content = {name: value for name, value in keys.items() if code.get(name, ...) != value}
+        Description.objects.create(point=batch.point, content=content)
+        batch.delete()
+        if batch.point.stop_reason:
+            settle_run(run)
+
+
+@transaction.atomic
 def store_tallies(claim: Claim, tallies: list[Tally]) -> None:
     if not (found := _lock(claim)):
         return
@@ -29,10 +42,10 @@ def store_tallies(claim: Claim, tallies: list[Tally]) -> None:
     point = batch.point
     point.spent += sum(tally["seconds"] for tally in tallies)
     _fold(point, claim.plan)
-    point.wants_work = not point.stop_reason
+    point.wants_work = True
     point.save()
     if point.stop_reason:
-        _settle(run, claim.plan)
+        settle_run(run)
 
 
 @transaction.atomic
@@ -60,12 +73,3 @@ def _fold(point: Point, plan: PointPlan) -> None:
         plan.fold(progress, batch.tallies or [])
         batch.delete()
     point.progress = progress
-
-
-def _settle(run: Run, plan: PointPlan) -> None:
-    """After a point ends: skip those that it makes needless, and end the run if none is left."""
-    skipped = beyond_target(plan.scenario, {point.x: point.progress for point in run.points.all()})
-    run.points.filter(x__in=skipped).update(stop_reason=StopReason.SKIPPED, wants_work=False)
-    Batch.objects.filter(point__run=run).exclude(point__stop_reason="").delete()
-    if not run.points.filter(stop_reason="").exists():
-        end_run(run, State.DONE)

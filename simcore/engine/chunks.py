@@ -1,10 +1,11 @@
 """A point's frames, cut into numbered chunks that each have their own random stream."""
 
-import hashlib
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Self
+
+from simcore.seeds import entropy
 
 _LONGEST_CHUNK_SECONDS = 0.02
 _CHUNKS_PER_SIZE = 8
@@ -36,4 +37,4 @@ class ChunkSizes:
 
 
 def chunk_entropy(seed: int, x: float, index: int) -> bytes:
-    return hashlib.shake_128(f"{seed} {round(x * 1e6)} {index}".encode()).digest(128)
+    return entropy(seed, round(x * 1e6), index)

@@ -1,4 +1,4 @@
-from simcore.interface import Code
+from simcore.interface import Code, unwatched
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
@@ -14,5 +14,5 @@ class CodeBook:
         system = system_of(self._scenario)
         key = system.code_key(self._scenario, x)
         if key not in self._codes:
-            self._codes[key] = system.build(self._scenario, x)
+            self._codes[key] = system.build(self._scenario, x, unwatched)
         return self._codes[key]

@@ -44,8 +44,9 @@ class PointPlan:
         self.frame_seconds = system.frame_seconds(scenario)
         self.sizes = ChunkSizes.for_cost(system.lanes, self.frame_seconds)
         self.max_frames = own.max_frames or stop.max_frames
+        self.frame_errors = own.frame_errors or stop.frame_errors
         self._limits = {
-            StopReason.FRAME_ERRORS: ("frame_errors", own.frame_errors or stop.frame_errors),
+            StopReason.FRAME_ERRORS: ("frame_errors", self.frame_errors),
             StopReason.MAX_FRAMES: ("frames", self.max_frames),
             StopReason.MAX_SECONDS: ("seconds", stop.max_seconds or float("inf")),
         }

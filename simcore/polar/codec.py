@@ -1,18 +1,22 @@
 """Both ends of a polar-coded link. A system adds what lies between them."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcore.interface import Tally
+from simcore.indirect import address_of, call
+from simcore.interface import Chunk, Link, Tally
 from simcore.jit import inline
 from simcore.polar.crc import parity_checks
-from simcore.polar.decoder import PolarDecoder, checks_on_codeword, decode, make_decoder
+from simcore.polar.decoder import PolarDecoder, decode, make_decoder
 from simcore.polar.encoder import Encoder, draw_codeword, make_encoder
+from simcore.polar.genie import add_costs
 from simcore.polar.scoring import TOTALS, Score, new_score, score_word
-from simcore.polar.sliced import new_words
+from simcore.polar.sliced import checks_on_codeword, new_words
 from simcore.polar.tables import Decoder, PolarCode
 from simcore.simd.memory import Array
+from simcore.simd.random import new_stream
 
 
 class Codec(NamedTuple):
@@ -21,28 +25,52 @@ class Codec(NamedTuple):
     messages: Array  # A bit-sliced word for each codeword of a frame.
     codewords: Array
     score: Score
+    costs: Array  # Of each position, under the genie.
+    genie: int = 0  # Its address, if it stands in for the decoder.
 
 
 def make_codec(
-    code: PolarCode, decoder: Decoder, n: int, info_set: list[int], words: int = 1
+    code: PolarCode,
+    decoder: Decoder,
+    n: int,
+    info_set: list[int],
+    words: int = 1,
+    varying: bool = False,
 ) -> Codec:
     positions = np.array(info_set, np.int64)
-    checks = parity_checks(code.check, positions, n)
-    on_codeword = checks if code.systematic else checks_on_codeword(checks)
+    encoder = make_encoder(positions, parity_checks(code.check, positions, n), code.systematic)
+    checks = encoder.checks
+    if len(checks) and not code.systematic:
+        checks = new_words(len(checks), n)
+        checks_on_codeword(encoder.checks, checks)
     return Codec(
-        encoder=make_encoder(positions, checks, code.systematic),
-        decoder=make_decoder(positions, on_codeword, decoder.paths, decoder.check_node == "exact"),
+        encoder=encoder,
+        decoder=make_decoder(decoder, n, encoder.information, checks, varying),
         messages=new_words(words, n),
         codewords=new_words(words, n),
         score=new_score(),
+        costs=np.zeros(n),
     )
 
 
-def take_tally(codec: Codec, frames: int, frame_bits: int) -> Tally:
-    """The counts since the last call."""
-    tally = dict(zip(TOTALS, codec.score.totals.tolist(), strict=True))
-    codec.score.totals[:] = 0
-    return {"frames": frames, "bits": frames * frame_bits, **tally}
+def genie_codec(n: int, exact: bool, words: int = 1) -> Codec:
+    """Sends words whose every bit is random, and gathers `costs` in place of decoding."""
+    decoder = Decoder(check_node="exact" if exact else "min-sum")
+    codec = make_codec(PolarCode(k=n), decoder, n, list(range(n)), words)
+    arguments = exact, codec.decoder.llrs, codec.codewords[0], codec.costs
+    return codec._replace(genie=address_of(add_costs, *arguments))
+
+
+def chain_link(codec: Codec, frame_bits: int, simulate: Callable[..., None], *more: Any) -> Link:
+    """`simulate` is a kernel of (codec, stream, frames, *more) that adds to the codec's score."""
+
+    def link(chunk: Chunk) -> Tally:
+        codec.score.totals[:] = 0
+        simulate(codec, new_stream(chunk.entropy), chunk.frames, *more)
+        totals = dict(zip(TOTALS, codec.score.totals.tolist(), strict=True))
+        return {"frames": chunk.frames, "bits": chunk.frames * frame_bits, **totals}
+
+    return link
 
 
 @inline
@@ -54,5 +82,10 @@ def send(codec: Codec, stream: Array, word: int) -> None:
 @inline
 def receive(codec: Codec, word: int) -> None:
     """Decode the LLRs in the decoder, and score them against what `send` drew for `word`."""
-    decode(codec.decoder)
-    score_word(codec.encoder, codec.messages[word], codec.decoder.codeword, codec.score)
+    decoder = codec.decoder
+    if codec.genie:
+        sent = codec.codewords[word]
+        call(codec.genie, (decoder.schedule.exact, decoder.llrs, sent, codec.costs))
+    else:
+        decode(decoder)
+        score_word(codec.encoder, codec.messages[word], decoder.codeword, codec.score)

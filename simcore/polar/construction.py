@@ -1,36 +1,56 @@
 """Choosing the information set."""
 
+import math
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from simcore.polar.ga import ga_snrs
-from simcore.polar.rca import rca_log_snrs
+from simcore.interface import OnProgress
+from simcore.polar.approximations import APPROXIMATIONS, bit_channel_log_snrs
+from simcore.polar.capacity import Floats
+from simcore.polar.profile import Profile
 from simcore.polar.tables import PolarCode
 
 
-def information_set(code: PolarCode, n: int, snr: float) -> list[int]:
-    """The rising positions of payload and CRC, for BPSK at the linear Es/N0 `snr`."""
+def information_set(code: PolarCode, profile: Profile, progress: OnProgress) -> list[int]:
+    """The rising positions of payload and CRC, for any construction that needs no simulation."""
     if code.info_set is not None:
         return sorted(code.info_set)
+    return best_positions(_merits(code, profile, progress), code.positions)
+
+
+def best_positions(merits: Floats, count: int) -> list[int]:
     # A stable sort leaves the higher of two tied positions nearer the reliable end.
-    worst_first = np.argsort(_reliabilities(code.construction, n, snr), kind="stable")
-    return sorted(worst_first[-(code.k + code.check.bits) :].tolist())
+    return sorted(np.argsort(merits, kind="stable")[len(merits) - count :].tolist())
 
 
-def bit_channel_snrs(code: PolarCode, n: int, snr: float) -> NDArray[np.float64]:
-    """Linear Es/N0 of each u_i: by RCA for that construction, and by GA for every other."""
-    return np.exp(rca_log_snrs(n, snr)) if code.construction == "rca" else ga_snrs(n, snr)
-
-
-def _reliabilities(construction: str, n: int, snr: float) -> NDArray[np.float64]:
-    if construction == "ga":
-        return ga_snrs(n, snr)
-    if construction == "rca":
-        return rca_log_snrs(n, snr)
+def fixed_merits(construction: str, n: int) -> Floats:
+    """Of `pw` or `5g`, which need no SNR."""
     if construction == "pw":
         places = np.arange(n.bit_length() - 1)
         return (np.arange(n)[:, None] >> places & 1) @ 2 ** (places / 4)
-    sequence = np.loadtxt(Path(__file__).with_name("sequence_5g.txt"), dtype=int).ravel()
+    return _places_in(np.loadtxt(Path(__file__).with_name("sequence_5g.txt"), dtype=int), n)
+
+
+def fer_estimate(bit_snrs: Floats, words: int = 1) -> float:
+    """1 − Π (1 − Q(√(2γ))) over the bits of `words` codewords."""
+    log_right = sum(math.log1p(-math.erfc(math.sqrt(snr)) / 2) for snr in bit_snrs)
+    return -math.expm1(words * log_right) + 0.0
+
+
+def _merits(code: PolarCode, profile: Profile, progress: OnProgress) -> Floats:
+    if code.construction in APPROXIMATIONS:
+        return bit_channel_log_snrs(APPROXIMATIONS[code.construction], profile)
+    if code.construction == "density-evolution":
+        from simcore.polar.density import awgn_log_errors
+
+        return -awgn_log_errors(profile, progress)
+    if code.sequence is not None:
+        return _places_in(code.sequence, profile.n)
+    return fixed_merits(code.construction, profile.n)
+
+
+def _places_in(worst_first: ArrayLike, n: int) -> Floats:
+    sequence = np.ravel(worst_first)
     return np.argsort(sequence[sequence < n]).astype(np.float64)

@@ -4,56 +4,79 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcore.jit import inline
+from simcore.indirect import address_of, call
+from simcore.jit import inline, kernel
 from simcore.polar.sc import decode_sc
-from simcore.polar.schedule import list_schedule, sc_schedule
-from simcore.polar.scl import Paths, decode_scl, make_paths
-from simcore.polar.sliced import new_words
-from simcore.simd.memory import Array, float_buffer
+from simcore.polar.schedule import Schedule, new_schedule, plan
+from simcore.polar.scl import Paths, list_kernel, load_checks, make_paths
+from simcore.polar.sliced import EVERY_FRAME, failed_checks, new_words
+from simcore.polar.tables import Decoder
+from simcore.simd.memory import LANES, Array, float_buffer
 
 
 class PolarDecoder(NamedTuple):
-    n: int
-    schedule: Array
-    exact: bool
     llrs: Array  # (2n, 8) float32. The channel's LLRs, all finite, go in rows [n, 2n).
     codeword: Array  # The decision, bit-sliced.
-    paths: Paths | None  # None for SC, which is also a list of one.
+    information: Array  # Mask of the free positions.
+    checks: Array  # Masks of the sets of codeword bits that a valid word sums to 0.
+    varying: bool  # Each frame has its own `information` and `checks`.
+    schedule: Schedule  # Of SC.
+    paths: Paths
+    lists: Array  # Rows of (list size, address of its kernel), tried in turn.
+    run_sc: int = 0  # Addresses, or 0 for what this decoder leaves out.
+    run_lists: int = 0
 
 
-def make_decoder(info_set: Array, checks: Array, list_size: int, exact: bool) -> PolarDecoder:
-    """`checks` is (checks, n) bool: the sets of codeword bits that a valid word sums to 0."""
-    n = checks.shape[1]
-    information = np.isin(np.arange(n), info_set).tobytes()
-    return PolarDecoder(
-        n=n,
-        schedule=(sc_schedule if list_size == 1 else list_schedule)(information, exact),
-        exact=exact,
+def make_decoder(
+    settings: Decoder, n: int, information: Array, checks: Array, varying: bool = False
+) -> PolarDecoder:
+    sizes = [size for size in settings.list_sizes if size > 1]
+    decoder = PolarDecoder(
         llrs=float_buffer(2 * n),
         codeword=new_words(n),
-        paths=None if list_size == 1 else make_paths(list_size, checks),
+        information=information,
+        checks=checks,
+        varying=varying,
+        schedule=new_schedule(n, False, settings.exact),
+        paths=make_paths(n if sizes else 1, settings.paths, len(checks), settings.exact),
+        lists=np.zeros((len(sizes), 2), np.int64),
     )
-
-
-def checks_on_codeword(checks: Array) -> Array:
-    """Parity checks on u, as checks on x = u F^⊗m: so a list need not transform its paths."""
-    moved, span = checks.copy(), 1
-    while span < checks.shape[1]:
-        halves = moved.reshape(len(checks), checks.shape[1] // (2 * span), 2, span)
-        halves[:, :, 1] ^= halves[:, :, 0]
-        span *= 2
-    return moved
+    buffers = decoder.llrs, decoder.codeword
+    if 1 in settings.list_sizes:
+        plan(decoder.schedule, information, EVERY_FRAME)
+        run_sc = address_of(decode_sc, decoder.schedule.steps, settings.exact, *buffers)
+        decoder = decoder._replace(run_sc=run_sc)
+    if sizes:
+        plan(decoder.paths.schedule, information, 1)
+        load_checks(decoder.paths, checks, 0)
+        for row, size in zip(decoder.lists, sizes, strict=True):
+            row[:] = size, address_of(list_kernel(size), decoder.paths, size, *buffers, 0)
+        decoder = decoder._replace(run_lists=address_of(_run_lists, decoder))
+    return decoder
 
 
 @inline
 def decode(decoder: PolarDecoder) -> None:
-    _dispatch(decoder, decoder.paths)
+    if decoder.run_sc:
+        schedule = decoder.schedule
+        call(decoder.run_sc, (schedule.steps, schedule.exact, decoder.llrs, decoder.codeword))
+    if decoder.run_lists:
+        call(decoder.run_lists, (decoder,))
 
 
-@inline
-def _dispatch(decoder: PolarDecoder, paths: Paths | None) -> None:
-    # numba drops the branch not taken only if it tests an argument against None.
-    if paths is None:
-        decode_sc(decoder.schedule, decoder.exact, decoder.llrs, decoder.codeword)
-    if paths is not None:
-        decode_scl(decoder.schedule, decoder.exact, decoder.llrs, decoder.codeword, paths)
+@kernel
+def _run_lists(decoder: PolarDecoder) -> None:
+    """After SC, each list takes only the frames whose word so far fails a check."""
+    paths, waiting = decoder.paths, EVERY_FRAME
+    for stage in range(len(decoder.lists)):
+        size, address = decoder.lists[stage, 0], decoder.lists[stage, 1]
+        if decoder.run_sc:
+            waiting = failed_checks(decoder.codeword, decoder.checks)
+        if not waiting:
+            return
+        for frame in range(LANES):
+            if waiting >> frame & 1:
+                if decoder.varying:
+                    plan(paths.schedule, decoder.information, 1 << frame)
+                    load_checks(paths, decoder.checks, frame)
+                call(address, (paths, size, decoder.llrs, decoder.codeword, frame))

@@ -10,7 +10,7 @@ import numpy as np
 from simcore.jit import inline, kernel
 from simcore.polar.sliced import ROW, as_masks, new_words, parity, transform
 from simcore.simd.lanes import any_lane, splat
-from simcore.simd.memory import EIGHT, Array, int_rows
+from simcore.simd.memory import EIGHT, LANES, Array, aligned_copy, int_rows
 from simcore.simd.random import fill_bits
 
 
@@ -18,7 +18,7 @@ class Encoder(NamedTuple):
     payload: Array  # Mask of the payload's positions.
     information: Array  # Mask of payload and CRC.
     checks: Array  # For each CRC bit, the mask of the message bits that sum to 0.
-    crc_positions: Array
+    crc_positions: Array  # (CRC bits, 8) int32: each frame may have its own code.
     systematic: bool
     u: Array  # Scratch for the systematic encoder.
 
@@ -31,7 +31,7 @@ def make_encoder(info_set: Array, checks: Array, systematic: bool) -> Encoder:
         payload=as_masks(np.isin(positions, info_set[:k])),
         information=as_masks(np.isin(positions, info_set)),
         checks=as_masks(checks),
-        crc_positions=info_set[k:].copy(),
+        crc_positions=aligned_copy(info_set[k:, None].repeat(LANES, axis=1), np.int32),
         systematic=systematic,
         u=new_words(n),
     )
@@ -45,7 +45,9 @@ def draw_codeword(encoder: Encoder, stream: Array, message: Array, codeword: Arr
     for i in range(len(message) // ROW):
         rows[i] &= payload[i]
     for j in range(len(encoder.crc_positions)):
-        message[encoder.crc_positions[j]] = parity(message, encoder.checks[j])
+        bits = parity(message, encoder.checks[j])
+        for frame in range(LANES):
+            message[encoder.crc_positions[j, frame]] |= bits & (1 << frame)
     if encoder.systematic:
         _encode_systematic(encoder, message, codeword)
     else:

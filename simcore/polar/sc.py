@@ -35,9 +35,11 @@ def decode_sc(schedule: Array, exact: bool, llrs: Array, codeword: Array) -> Non
         elif step == steps.PARITY:
             _decide_parity(llr, bits, size, start)
         elif step == steps.REPETITION:
-            _decide_repetition(llr, bits, size, start)
-        else:
+            _decide_repetition(llr, bits, size, start, schedule[row, 3])
+        elif step == steps.RATE_0:
             _fill(bits, size, start, 0)
+        else:
+            return
 
 
 @inline
@@ -79,12 +81,12 @@ def _decide_rate_1(llr: Rows, bits: Rows, size: int, start: int) -> None:
 
 
 @inline
-def _decide_repetition(llr: Rows, bits: Rows, size: int, start: int) -> None:
-    """All bits are 1 if Σ L_i < 0."""
+def _decide_repetition(llr: Rows, bits: Rows, size: int, start: int, frames: int) -> None:
+    """All bits are 1 if Σ L_i < 0, in those `frames` whose code has a free bit here."""
     total = llr[size]
     for i in range(1, size):
         total += llr[size + i]
-    _fill(bits, size, start, to_byte(total < 0.0))
+    _fill(bits, size, start, to_byte(total < 0.0) & frames)
 
 
 @inline

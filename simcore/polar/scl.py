@@ -4,6 +4,8 @@ No path is ever copied. A node leaves its bits and the lane that each path came 
 parent applies that permutation when it next reads its own LLRs or bits.
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from simcore.polar.list_leaves import (
     extend_repetition,
     odd_parity,
 )
-from simcore.polar.schedule import SLOTS, WORD
+from simcore.polar.schedule import WORD, Schedule, new_schedule
 from simcore.polar.sliced import FRAME_ZERO
 from simcore.simd.functions import flip_signs
 from simcore.simd.lanes import (
@@ -28,6 +30,7 @@ from simcore.simd.lanes import (
     lane_numbers,
     least,
     permute,
+    popcount,
     splat,
     where,
 )
@@ -45,59 +48,79 @@ from simcore.simd.memory import (
 )
 from simcore.simd.vector import Vector
 
+_SLOTS = 18  # One for each level of the deepest tree.
+
 
 class Paths(NamedTuple):
-    size: int
-    width: Width  # The list's size, but at least eight. Each width is compiled apart.
+    """Buffers for the longest list. A shorter one views them as narrower rows."""
+
+    schedule: Schedule
     llrs: Array  # (2n, lanes) float32: a node of `size` positions reads [size, 2 size).
     words: Array  # (words, lanes) int32: position i is bit i % 32 of word i // 32.
     origins: Array  # (slots, lanes) int32.
     checks: Array  # (checks, words) int32: packed parity checks on the codeword.
 
 
-def make_paths(size: int, checks: Array) -> Paths:
-    """`checks` is (checks, n) bool: the sets of codeword bits that a valid word sums to 0."""
-    n, lanes = checks.shape[1], max(size, LANES)
-    padded = np.pad(checks, ((0, 0), (0, -n % WORD)))
+def make_paths(n: int, longest: int, checks: int, exact: bool) -> Paths:
+    lanes = max(longest, LANES)
     return Paths(
-        size=size,
-        width=width_of(lanes),
+        schedule=new_schedule(n, True, exact),
         llrs=aligned_zeros((2 * n, lanes), np.float32),
-        words=aligned_zeros((n // WORD + SLOTS, lanes), np.int32),
-        origins=aligned_zeros((SLOTS, lanes), np.int32),
-        checks=np.packbits(padded, axis=1, bitorder="little").view(np.int32),
+        words=aligned_zeros((n // WORD + _SLOTS, lanes), np.int32),
+        origins=aligned_zeros((_SLOTS, lanes), np.int32),
+        checks=np.zeros((checks, -(-n // WORD)), np.int32),
     )
 
 
 @kernel
-def decode_scl(schedule: Array, exact: bool, llrs: Array, codeword: Array, paths: Paths) -> None:
-    """Decode rows [n, 2n) of `llrs`, (2n, 8) float32, into the bit-sliced `codeword`."""
-    n, lanes = len(llrs) >> 1, lane_numbers(splat(0, paths.width))
-    channel, llr = scalars(llrs, np.float32), float_rows(paths.llrs, paths.width)
-    idle = where(lanes < paths.size, 0, lanes | -1)
-    for frame in range(LANES):
+def load_checks(paths: Paths, masks: Array, frame: int) -> None:
+    """Pack one frame's checks, from bit-sliced masks."""
+    for j in range(len(masks)):
+        packed, octets = scalars(paths.checks[j], np.uint8), scalars(masks[j], np.uint64)
+        for i in range(4 * paths.checks.shape[1]):
+            own = (octets[i] >> np.uint64(frame)) & FRAME_ZERO
+            packed[i] = (own * np.uint64(0x0102040810204080)) >> np.uint64(56)
+
+
+def list_kernel(size: int) -> Callable[..., None]:
+    """Lists of up to eight share one kernel. Each longer one is compiled apart."""
+    return _list_kernel(width_of(max(size, LANES)))
+
+
+@cache
+def _list_kernel(width: Width) -> Callable[..., None]:
+    @kernel
+    def decode_list(paths: Paths, size: int, llrs: Array, codeword: Array, frame: int) -> None:
+        """Decode one lane of rows [n, 2n) of `llrs`, (2n, 8) float32, into sliced `codeword`."""
+        n, lanes = len(llrs) >> 1, lane_numbers(splat(0, width))
+        channel, llr = scalars(llrs, np.float32), float_rows(paths.llrs, width)
+        idle = where(lanes < size, 0, lanes | -1)
         for i in range(n, 2 * n):
-            llr[i] = splat(channel[LANES * i + frame], paths.width)
-        only_first = where(lanes == 0, 0.0, splat(np.inf, paths.width))
-        metric = _walk(schedule, exact, paths, only_first, idle)
-        _copy_out(paths, _choose(paths, metric, idle), codeword, frame)
+            llr[i] = splat(channel[LANES * i + frame], width)
+        only_first = where(lanes == 0, 0.0, splat(np.inf, width))
+        metric = _walk(paths, width, only_first, idle)
+        _copy_out(paths, width, _choose(paths, width, metric, idle), codeword, frame)
+
+    return decode_list
 
 
 @inline
-def _walk(schedule: Array, exact: bool, paths: Paths, metric: Vector, idle: Vector) -> Vector:
-    llr, words = float_rows(paths.llrs, paths.width), int_rows(paths.words, paths.width)
-    origins, eights = int_rows(paths.origins, paths.width), 1 << (len(paths.width) - len(EIGHT))
+def _walk(paths: Paths, width: Width, metric: Vector, idle: Vector) -> Vector:
+    llr, words = float_rows(paths.llrs, width), int_rows(paths.words, width)
+    origins, eights = int_rows(paths.origins, width), 1 << (len(width) - len(EIGHT))
+    schedule, exact, spare = paths.schedule.steps, paths.schedule.exact, len(paths.words) - _SLOTS
     for row in range(len(schedule)):
-        step, size = schedule[row, 0], int(schedule[row, 1])
-        word, slot = int(schedule[row, 2]), schedule[row, 3]
+        step, size, start = schedule[row, 0], int(schedule[row, 1]), int(schedule[row, 2])
+        word, slot = _home(start, spare)
         if step == steps.CHECK:  # No lane meets another here, so narrow vectors do.
             check_step(float_rows(paths.llrs, EIGHT), (size >> 1) * eights, exact)
         elif step == steps.VARIABLE:
             _variable_step(llr, words, size >> 1, word, origins[slot])
         elif step == steps.JOIN:
-            source = origins[schedule[row, 5]]
+            right_word, right_slot = _home(start + (size >> 1), spare)
+            source = origins[right_slot]
             origins[slot] = permute(origins[slot], source)
-            _join(words, size >> 1, word, int(schedule[row, 4]), source)
+            _join(words, size >> 1, word, right_word, source)
         elif step == steps.RATE_0:
             metric = extend_frozen(llr, size, metric, exact)
             origins[slot] = lane_numbers(idle)
@@ -105,10 +128,22 @@ def _walk(schedule: Array, exact: bool, paths: Paths, metric: Vector, idle: Vect
                 words[word + i] = idle & 0
         elif step == steps.REPETITION:
             metric, words[word], origins[slot] = extend_repetition(llr, size, metric, idle, exact)
+        elif step == steps.END:
+            break
         else:
             even = step == steps.PARITY
             metric, words[word], origins[slot] = extend_by_flips(llr, size, metric, idle, even)
     return metric
+
+
+@inline
+def _home(start: int, first_spare: int) -> tuple[int, int]:
+    """The first word for the bits of a node that starts here, and the slot for its paths' origins.
+
+    A left child uses its parent's. A right child that fills less than a word gets a spare one.
+    """
+    level = popcount(np.uint64(start ^ (start - 1))) & 63
+    return (first_spare + level if start & (WORD - 1) else start >> 5), level
 
 
 @inline
@@ -135,9 +170,9 @@ def _join(words: Rows, half: int, left: int, right: int, source: Vector) -> None
 
 
 @inline
-def _choose(paths: Paths, metric: Vector, idle: Vector) -> int:
+def _choose(paths: Paths, width: Width, metric: Vector, idle: Vector) -> int:
     """The lane of the best path that passes every check, or else of the best of all."""
-    words, failed = int_rows(paths.words, paths.width), idle
+    words, failed = int_rows(paths.words, width), idle
     for check in range(len(paths.checks)):
         total = idle & 0
         for i in range(paths.checks.shape[1]):
@@ -149,9 +184,9 @@ def _choose(paths: Paths, metric: Vector, idle: Vector) -> int:
 
 
 @inline
-def _copy_out(paths: Paths, lane: int, codeword: Array, frame: int) -> None:
+def _copy_out(paths: Paths, width: Width, lane: int, codeword: Array, frame: int) -> None:
     packed, octets = scalars(paths.words, np.uint8), scalars(codeword, np.uint64)
-    n, lanes, shift = len(paths.llrs) >> 1, 1 << len(paths.width), np.uint64(frame)
+    n, lanes, shift = len(paths.llrs) >> 1, 1 << len(width), np.uint64(frame)
     for i in range((n + 7) >> 3):
         byte = np.uint64(packed[4 * ((i >> 2) * lanes + lane) + (i & 3)])
         # Copy the byte eight times, keep bit j of copy j, and carry it to the copy's top.

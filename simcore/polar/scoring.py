@@ -6,7 +6,7 @@ import numpy as np
 
 from simcore.jit import inline, kernel
 from simcore.polar.encoder import Encoder
-from simcore.polar.sliced import FRAME_ZERO, parity, transform
+from simcore.polar.sliced import FRAME_ZERO, failed_checks, transform
 from simcore.simd.lanes import popcount
 from simcore.simd.memory import LANES, Array, scalars
 
@@ -30,9 +30,7 @@ def score_word(encoder: Encoder, message: Array, decided: Array, score: Score) -
         transform(decided, decided)
     if _count_differences(message, decided, encoder.information, ~np.uint64(0)) == 0:
         return
-    failed = 0
-    for j in range(len(encoder.checks)):
-        failed |= parity(decided, encoder.checks[j])
+    failed = failed_checks(decided, encoder.checks)
     for frame in range(LANES):
         own = FRAME_ZERO << np.uint64(frame)
         score.bit_errors[frame] += _count_differences(message, decided, encoder.payload, own)

@@ -11,6 +11,7 @@ from simcore.simd.memory import EIGHT, Array, aligned_zeros, int_rows, scalars
 
 _SHORTEST = 64
 ROW = 32  # Positions in a vector.
+EVERY_FRAME = 255
 FRAME_ZERO = np.uint64(0x0101010101010101)  # Frame 0's bits at eight positions.
 
 
@@ -22,7 +23,7 @@ def new_words(*shape: int) -> Array:
 def as_masks(flags: Array) -> Array:
     """Words that have every frame's bit at the flagged positions."""
     words = new_words(*flags.shape)
-    words[..., : flags.shape[-1]] = flags * 255
+    words[..., : flags.shape[-1]] = flags * EVERY_FRAME
     return words
 
 
@@ -45,6 +46,34 @@ def transform(source: Array, target: Array) -> None:
             upper = butterfly + (butterfly & -span)
             rows[upper] ^= rows[upper + span]
         span *= 2
+
+
+@kernel
+def checks_on_codeword(on_u: Array, on_x: Array) -> None:
+    """Masks of parity checks on u, as checks on x = u F^⊗m: so no decoder need transform a word."""
+    count = on_u.shape[1] >> 3
+    for j in range(len(on_u)):
+        given, octets = scalars(on_u[j], np.uint64), scalars(on_x[j], np.uint64)
+        for i in range(count):
+            octet = given[i]
+            octet ^= (octet << np.uint64(8)) & np.uint64(0xFF00FF00FF00FF00)
+            octet ^= (octet << np.uint64(16)) & np.uint64(0xFFFF0000FFFF0000)
+            octets[i] = octet ^ (octet << np.uint64(32))
+        span = 1
+        while span < count:
+            for butterfly in range(count >> 1):
+                upper = butterfly + (butterfly & -span)
+                octets[upper + span] ^= octets[upper]
+            span *= 2
+
+
+@inline
+def failed_checks(word: Array, checks: Array) -> int:
+    """A byte whose bit f is set if frame f's bits have an odd sum under any of the masks."""
+    failed = 0
+    for j in range(len(checks)):
+        failed |= parity(word, checks[j])
+    return failed
 
 
 @inline

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -12,24 +12,54 @@ from simcore.interface import Fact
 from simcore.polar.crc import NAMED_CRCS, Crc
 from simcore.scenario.errors import Problem, echo
 from simcore.scenario.fields import Only, Shown
-from simcore.scenario.model import Decibels
+from simcore.scenario.model import Decibels, Scenario
 from simcore.scenario.table import PowerOfTwo, Table
 
 LONGEST_CODE = 65536
 LONGEST_5G_CODE = 1024
 
-_CONSTRUCTIONS = {
+CONSTRUCTIONS = {
     "ga": "GA: Gaussian approximation",
     "rca": "RCA: reciprocal channel approximation",
     "pw": "PW: polarisation weight",
     "5g": "5G: the sequence of TS 38.212",
+    "bhattacharyya": "Bhattacharyya bound",
+    "density-evolution": "Density evolution",
+    "monte-carlo": "Monte Carlo: genie-aided SC",
+    "sequence": "Sequence: my own order",
     "explicit": "Explicit: my own positions",
+}
+Construction = Literal[
+    "ga",
+    "rca",
+    "pw",
+    "5g",
+    "bhattacharyya",
+    "density-evolution",
+    "monte-carlo",
+    "sequence",
+    "explicit",
+]
+_WITHOUT_SNR = ("pw", "5g", "sequence", "explicit")
+SHORT_NAMES = {
+    "ga": "GA",
+    "ga-per-mode": "GA per mode",
+    "rca": "RCA",
+    "pw": "PW",
+    "5g": "5G",
+    "bhattacharyya": "Bhattacharyya",
+    "density-evolution": "density evolution",
+    "monte-carlo": "Monte Carlo",
 }
 _CRCS = {
     name: f"{crc.bits} bits, 0x{crc.polynomial:X}" if crc.bits else "No CRC"
     for name, crc in NAMED_CRCS.items()
 }
-_DECODERS = {"sc": "SC: successive cancellation", "scl": "SCL: list decoding"}
+_DECODERS = {
+    "sc": "SC: successive cancellation",
+    "scl": "SCL: list decoding",
+    "adaptive-scl": "Adaptive SCL: longer lists until the CRC passes",
+}
 
 
 class _OnlyHexadecimal(Only):
@@ -38,6 +68,28 @@ class _OnlyHexadecimal(Only):
 
     def __str__(self) -> str:
         return f"a hexadecimal {self.path}"
+
+
+class _OnlyWithout(Only):
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return not super().holds(values)
+
+    def __str__(self) -> str:
+        return f"a {self.path} other than {', '.join(map(str, self.values))}"
+
+
+DesignFrames = Annotated[
+    int,
+    Only("code.construction", ("monte-carlo",)),
+    Shown(unit="frames"),
+    Field(
+        ge=1,
+        le=10**9,
+        title="Design frames",
+        description="Sent through the scenario's own channel to rank the positions, for each "
+        "design. Rounded up to a multiple of 8.",
+    ),
+]
 
 
 class PolarCode(Table):
@@ -49,21 +101,29 @@ class PolarCode(Table):
         title="Payload k",
         description="Bits in one codeword, not counting the CRC.",
     )
-    construction: Annotated[
-        Literal["ga", "rca", "pw", "5g", "explicit"], Shown(labels=_CONSTRUCTIONS)
-    ] = Field(
+    construction: Annotated[Construction, Shown(labels=CONSTRUCTIONS)] = Field(
         "ga",
         title="Construction",
         description="How the positions that carry data are chosen. 5G reaches n = 1024.",
     )
     design_snr_db: Annotated[
         Decibels | None,
-        Only("code.construction", ("ga", "rca")),
+        _OnlyWithout("code.construction", _WITHOUT_SNR),
         Shown(unit="dB", blank="redesign at every point"),
     ] = Field(
         None,
         title="Design SNR",
         description="One design for the whole curve, on the axis of the sweep.",
+    )
+    design_frames: DesignFrames = 10_000
+    sequence: Annotated[
+        list[int] | None, Only("code.construction", ("sequence",), required=True)
+    ] = Field(
+        None,
+        max_length=LONGEST_CODE,
+        title="Reliability sequence",
+        description="Each of 0 to m − 1 once, least reliable first, with m at least n. Entries "
+        "from n on are passed over.",
     )
     info_set: Annotated[
         list[int] | None, Only("code.construction", ("explicit",), required=True)
@@ -115,29 +175,28 @@ class PolarCode(Table):
         return Crc(self.crc_bits, int(self.crc, 16) & ~(1 << self.crc_bits))
 
     @property
+    def positions(self) -> int:
+        """How many are not frozen."""
+        return self.k + self.check.bits
+
+    @property
     def uses_snr(self) -> bool:
-        return self.construction in ("ga", "rca")
+        return self.construction not in _WITHOUT_SNR
 
     def design_point(self, x: float) -> float:
         """Where on the sweep's axis the code for point `x` is designed."""
         return x if self.design_snr_db is None else self.design_snr_db
 
-    def key(self, x: float) -> str:
-        return repr(self.design_point(x)) if self.uses_snr else "any"
-
     def facts(self, n: int) -> dict[str, Fact]:
         return {
-            "n": Fact("Length", n, "bits"),
+            "n": Fact("Length", n, "bits", "Equal length"),
             "k": Fact("Payload", self.k, "bits"),
             "rate": Fact("Rate", self.k / n),
             "crc_bits": Fact("CRC", self.check.bits, "bits"),
         }
 
-    def counters(self) -> dict[str, str]:
-        return {"undetected_errors": "Undetected"} if self.check.bits else {}
-
     def summary(self) -> str:
-        parts = ["explicit" if self.construction == "explicit" else self.construction.upper()]
+        parts = [SHORT_NAMES.get(self.construction, self.construction)]
         parts += [f"CRC-{self.check.bits}"] if self.check.bits else []
         parts += ["systematic"] if self.systematic else []
         return ", ".join(parts)
@@ -152,11 +211,13 @@ class PolarCode(Table):
                 f"{self.crc} has no constant term, so it may be in reversed or Koopman notation. "
                 "Put the highest power first, as 0x1021 does for D^16 + D^12 + D^5 + 1.",
             )
-        if self.k + crc.bits > n:
+        if self.positions > n:
             load = f"{self.k} payload bits" + (f" and {crc.bits} CRC bits" if crc.bits else "")
             yield Problem("code.k", f"{load} do not fit in n = {n}. Lower k or lengthen the code.")
         elif self.info_set is not None:
-            yield from _info_set_problems(self.info_set, n, self.k + crc.bits)
+            yield from position_problems("code.info_set", self.info_set, n, self.positions)
+        if self.sequence is not None:
+            yield from _sequence_problems(self.sequence, n)
         if self.construction == "5g" and n > LONGEST_5G_CODE:
             yield Problem(
                 "code.construction",
@@ -164,7 +225,14 @@ class PolarCode(Table):
             )
 
 
-def _info_set_problems(info_set: list[int], n: int, needed: int) -> Iterator[Problem]:
+def _sequence_problems(sequence: list[int], n: int) -> Iterator[Problem]:
+    if len(sequence) < n:
+        yield Problem("code.sequence", f"{len(sequence)} entries cannot order n = {n} positions.")
+    else:
+        yield from position_problems("code.sequence", sequence, len(sequence), len(sequence))
+
+
+def position_problems(field: str, info_set: list[int], n: int, needed: int) -> Iterator[Problem]:
     if outside := [position for position in info_set if not 0 <= position < n]:
         message = f"{echo(outside[0])} is not a position. They run from 0 to {n - 1}."
     elif repeated := [position for position, times in Counter(info_set).items() if times > 1]:
@@ -173,18 +241,19 @@ def _info_set_problems(info_set: list[int], n: int, needed: int) -> Iterator[Pro
         message = f"{len(info_set)} positions are given, but payload and CRC need {needed}."
     else:
         return
-    yield Problem("code.info_set", message)
+    yield Problem(field, message)
 
 
 class Decoder(Table):
-    kind: Annotated[Literal["sc", "scl"], Shown(labels=_DECODERS)] = Field(
+    kind: Annotated[Literal["sc", "scl", "adaptive-scl"], Shown(labels=_DECODERS)] = Field(
         "sc",
         title="Decoder",
         description="SC ignores the CRC. SCL returns the best path that passes it, or else the "
-        "best of all.",
+        "best of all. Adaptive SCL tries SC, then lists of 2, 4 and so on: it is quicker, and with "
+        "a short CRC it errs more.",
     )
     list_size: Annotated[
-        PowerOfTwo, Only("decoder.kind", ("scl",), harmless=1), Shown(unit="paths")
+        PowerOfTwo, Only("decoder.kind", ("scl", "adaptive-scl"), harmless=1), Shown(unit="paths")
     ] = Field(8, ge=1, le=256, title="List size", description="A power of two.")
     check_node: Annotated[
         Literal["min-sum", "exact"], Shown(labels={"min-sum": "Min-sum", "exact": "Exact"})
@@ -198,12 +267,55 @@ class Decoder(Table):
     def paths(self) -> int:
         return 1 if self.kind == "sc" else self.list_size
 
+    @property
+    def exact(self) -> bool:
+        return self.check_node == "exact"
+
+    @property
+    def list_sizes(self) -> list[int]:
+        """Those that are tried in turn. SC is a list of one."""
+        doubling = [2**step for step in range(self.paths.bit_length())]
+        return doubling if self.kind == "adaptive-scl" else [self.paths]
+
     def summary(self) -> str:
         name = "SC" if self.kind == "sc" else f"SCL-{self.list_size}"
-        return f"{name} exact" if self.check_node == "exact" else name
+        name = f"Adaptive {name}" if self.kind == "adaptive-scl" else name
+        return f"{name} exact" if self.exact else name
 
     def word_seconds(self, n: int) -> float:
         """A rough time to make and decode one codeword. Chunk sizes, and so counts, rest on it."""
         lanes = 1 if self.paths == 1 else 3 * max(self.paths, 8)
-        per_step = 8e-10 if self.check_node == "exact" else 1e-10
-        return 2e-8 + n * math.log2(n) * lanes * per_step
+        if self.kind == "adaptive-scl":  # Most frames end with SC, and a failed one tries all.
+            lanes = 1 + lanes // 4
+        return 2e-8 + n * math.log2(n) * lanes * (8e-10 if self.exact else 1e-10)
+
+
+class PolarScenario(Scenario):
+    """A system declares `code` and `decoder` itself, in the order that its form should have."""
+
+    if TYPE_CHECKING:
+        code: PolarCode
+        decoder: Decoder
+
+    @property
+    def n(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def words(self) -> int:
+        """Codewords sent in a frame."""
+        return 1
+
+    @property
+    def varying(self) -> bool:
+        """Whether each frame has its own code."""
+        return False
+
+    def problems(self) -> Iterator[Problem]:
+        yield from self.code.problems(self.n)
+        if self.decoder.kind == "adaptive-scl" and not self.code.check.bits:
+            yield Problem(
+                "code.crc",
+                "adaptive-scl stops when the CRC passes, so it needs one. Choose a CRC, such as "
+                "crc16, or set decoder.kind to scl.",
+            )

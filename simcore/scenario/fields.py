@@ -33,12 +33,14 @@ class Only:
     values: tuple[object, ...]
     required: bool = False
     harmless: object = None  # A value that says what happens anyway, so is accepted regardless.
+    also: "Only | None" = None  # A second condition.
 
     def holds(self, values: Mapping[str, Any]) -> bool:
-        return values.get(self.path) in self.values
+        return values.get(self.path) in self.values and (not self.also or self.also.holds(values))
 
     def __str__(self) -> str:
-        return f"{self.path} = {' or '.join(map(str, self.values))}"
+        own = f"{self.path} = {' or '.join(map(str, self.values))}"
+        return f"{own}, and {self.also}" if self.also else own
 
 
 class Kind(Enum):

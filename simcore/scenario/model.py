@@ -15,6 +15,7 @@ from simcore.scenario.table import Table
 
 MOST_POINTS = 200
 LONGEST_NAME = 200
+LARGEST_COUNT = 10**15
 
 
 def round_sweep_value(x: float) -> float:
@@ -23,7 +24,7 @@ def round_sweep_value(x: float) -> float:
 
 
 Decibels = Annotated[float, Field(ge=-100, le=100), AfterValidator(round_sweep_value)]
-Count = Annotated[int, Field(ge=1, le=10**15)]
+Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT)]
 _IN_FILES = Shown(unit="dB", file_only=True)
 
 

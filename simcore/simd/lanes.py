@@ -126,6 +126,31 @@ def popcount(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def gather_pairs(_: Any, pointer: Any, indices: Any) -> Any:
+    """pointer[i] and pointer[i + 1], floats, for the i in each lane. No index may be negative."""
+    result = types.UniTuple(VectorType(types.float32, indices.count), 2)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        pair = ir.DoubleType()  # One load takes both.
+        pairs = ir.VectorType(pair, indices.count)(ir.Undefined)
+        # Indices leave the vector two at a time, since each such move is slow.
+        twos = builder.bitcast(values[1], ir.VectorType(ir.IntType(64), indices.count // 2))
+        for number, lane in enumerate(map(INT32, range(indices.count))):
+            two = builder.extract_element(twos, INT32(number // 2))
+            index = builder.and_(
+                builder.lshr(two, two.type(32 * (number % 2))), two.type(2**32 - 1)
+            )
+            place = builder.bitcast(builder.gep(values[0], [index]), pair.as_pointer())
+            pairs = builder.insert_element(pairs, builder.load(place, align=4), lane)
+        floats = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * indices.count))
+        picks = (emit_constant(range(first, 2 * indices.count, 2)) for first in (0, 1))
+        halves = [builder.shuffle_vector(floats, floats, pick) for pick in picks]
+        return context.make_tuple(builder, result, halves)
+
+    return result(pointer, indices), lower
+
+
+@intrinsic
 def permute(_: Any, vector: Any, sources: Any) -> Any:
     """Lane i of the result is lane sources[i] of `vector`."""
     # Shuffles across several registers cost the square of the width: memory is quicker.

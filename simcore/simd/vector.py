@@ -129,6 +129,7 @@ for _name, _on_int, _on_float in [
     _define(getattr(operator, f"__{_name}__"), _on_int, _on_float)
     _define(getattr(operator, f"__i{_name}__"), _on_int, _on_float)
 _define(operator.lt, _integers("<"), _floats("<"), compares=True)
+_define(operator.gt, _integers(">"), _floats(">"), compares=True)
 _define(operator.eq, _integers("=="), _floats("=="), compares=True)
 _define(operator.ne, _integers("!="), compares=True)
 _define(minimum, _llvm("smin"), _choose("<"))

@@ -3,11 +3,7 @@
 import numpy as np
 
 from tests.plain.polar import PlainCodec
-from tests.plain.polar_awgn import bpsk_llrs
-
-
-def complex_normal(rng, *shape):
-    return rng.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0] * 0.5**0.5
+from tests.plain.polar_awgn import bpsk_llrs, complex_normal
 
 
 def mmse_llrs(channel, received, snr):

@@ -56,6 +56,16 @@ def decode_sc(llr, free, exact):
     return np.hstack([left ^ right, right])
 
 
+def genie_llrs(llr, u, exact):
+    """Each bit's decision LLR, given the true bits before it."""
+    if u.shape[-1] == 1:
+        return llr
+    (a, b), (first, second) = np.split(llr, 2, axis=-1), np.split(u, 2, axis=-1)
+    left = genie_llrs((box_plus if exact else min_sum)(a, b), first, exact)
+    right = genie_llrs(np.where(transform(first), b - a, b + a), second, exact)
+    return np.concatenate([left, right], axis=-1)
+
+
 def decode_list(llr, metric, free, size, exact):
     """llr[frame, path, position] to the survivors' codewords, parent paths and metrics."""
     frames, paths = np.arange(len(llr))[:, None], llr.shape[1]
@@ -81,6 +91,7 @@ class PlainCodec:
         self.n, self.k, self.crc, self.systematic = n, code.k, code.check, code.systematic
         self.free = np.isin(np.arange(n), info_set)
         self.paths, self.exact = decoder.paths, decoder.check_node == "exact"
+        self.adaptive = decoder.kind == "adaptive-scl"
 
     def encode(self, payload):
         message = np.zeros((len(payload), self.n), np.uint8)
@@ -94,10 +105,18 @@ class PlainCodec:
         return payload, (crc_remainder(payload, *self.crc) == crc).all(axis=-1)
 
     def decode(self, llr):
-        if self.paths == 1:
+        size = 1 if self.adaptive else self.paths
+        words = self._decode(llr, size)
+        while size < self.paths and (failed := ~self.read(words)[1]).any():
+            size *= 2
+            words[failed] = self._decode(llr[failed], size)
+        return words
+
+    def _decode(self, llr, size):
+        if size == 1:
             return decode_sc(llr, self.free, self.exact)
         start = np.zeros((len(llr), 1), llr.dtype)
-        words, _, metric = decode_list(llr[:, None], start, self.free, self.paths, self.exact)
+        words, _, metric = decode_list(llr[:, None], start, self.free, size, self.exact)
         best = np.lexsort((metric, ~self.read(words)[1]))[:, 0]
         return words[np.arange(len(llr)), best]
 

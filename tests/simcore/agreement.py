@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import binomtest, fisher_exact
 
 import simcore
-from simcore.systems import system_of
+from simcore.engine.codes import CodeBook
 from tests.plain import plain_bit_errors
 
 LEVEL, SIGMAS = 1e-4, 3.9
@@ -34,9 +34,14 @@ def assert_agrees(point, frames, frame_errors, bit_errors):
     assert abs(point["ber"] - their_ber) < SIGMAS * error
 
 
+def assert_same_rates(fields, other_fields):
+    other = only_point(other_fields)
+    assert_agrees(only_point(fields), other["frames"], other["frame_errors"], other["bit_errors"])
+
+
 def assert_agrees_with_plain(fields, frames):
     scenario, point = simcore.load(fields), only_point(fields)
-    code = system_of(scenario).build(scenario, point["x"])
+    code = CodeBook(scenario).at(point["x"])
 
     errors = plain_bit_errors(scenario, code, point["x"], frames, np.random.default_rng(1))
 

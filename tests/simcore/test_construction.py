@@ -4,13 +4,26 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
+from scipy.special import expit
+from scipy.stats import norm
 
 import simcore
+from simcore.interface import unwatched
+from simcore.modem.gray import MODULATIONS
+from simcore.modem.information import equivalent_bpsk_snr
+from simcore.polar.approximations import APPROXIMATIONS, bit_channel_log_snrs, log_reciprocal
 from simcore.polar.construction import information_set
-from simcore.polar.ga import ga_snrs
-from simcore.polar.rca import log_reciprocal, rca_log_snrs
+from simcore.polar.density import awgn_log_errors
+from simcore.polar.profile import Profile
 from simcore.polar.tables import PolarCode
-from tests.scenarios import awgn, counts
+from tests.plain.polar import genie_llrs, transform
+from tests.plain.polar_awgn import BITS, bpsk_llrs, qam_llrs
+from tests.scenarios import awgn, counts, eigenmode, mimo
+
+
+def bit_snrs(construction, n, *snrs, time_major=False):
+    profile = Profile(n, np.array(snrs), time_major)
+    return np.exp(bit_channel_log_snrs(APPROXIMATIONS[construction], profile))
 
 
 def info_sets(**changes):
@@ -45,7 +58,7 @@ def by_position(start, check):
 def test_ga_matches_a_numerical_inverse_of_phi(snr):
     means = by_position(4 * snr, lambda t: solve(phi, 1 - (1 - phi(t)) ** 2))
 
-    np.testing.assert_allclose(4 * ga_snrs(8, snr), means, rtol=1e-9)
+    np.testing.assert_allclose(4 * bit_snrs("ga", 8, snr), means, rtol=1e-9)
 
 
 @pytest.mark.parametrize("snr", [0.4, 1.0])
@@ -55,11 +68,12 @@ def test_rca_matches_capacities_found_by_quadrature(snr):
 
     snrs = by_position(snr, lambda g: reciprocal(2 * reciprocal(g)))
 
-    np.testing.assert_allclose(np.exp(rca_log_snrs(8, snr)), snrs, rtol=1e-4)
+    np.testing.assert_allclose(bit_snrs("rca", 8, snr), snrs, rtol=1e-4)
 
 
 def test_the_reciprocal_has_its_known_values_and_is_its_own_inverse():
-    known = {0.001: 5.7591, 0.52201: 0.52201, 4: 6.6552e-3, 10: 1.1556e-5, 30: 1.4616e-14}
+    known = {0.001: 5.7591, 0.1: 1.6410, 0.52201: 0.52201, 1: 0.23740, 4: 6.6552e-3}
+    known |= {10: 1.1556e-5, 30: 1.4616e-14}
     wide = np.linspace(-200, 30, 500)
 
     found = np.exp(log_reciprocal(np.log(list(known))))
@@ -68,10 +82,12 @@ def test_the_reciprocal_has_its_known_values_and_is_its_own_inverse():
     np.testing.assert_allclose(log_reciprocal(log_reciprocal(wide)), wide, atol=1e-6)
 
 
-@pytest.mark.parametrize("construction", ["ga", "rca", "pw"])
+@pytest.mark.parametrize("construction", ["ga", "rca", "bhattacharyya", "pw"])
 @pytest.mark.parametrize("snr", [1e-15, 1e-3, 1.0, 1e3, 1e10])
 def test_the_longest_code_respects_the_partial_order_at_any_snr(construction, snr):
-    chosen = information_set(PolarCode(k=20000, construction=construction), 65536, snr)
+    code = PolarCode(k=20000, construction=construction)
+
+    chosen = information_set(code, Profile(65536, np.array([snr])), unwatched)
 
     assert len(set(chosen)) == 20000
     for bit in range(16):  # Setting a bit of a position never makes it worse.
@@ -114,3 +130,95 @@ def test_a_design_fed_back_as_explicit_gives_the_same_counts():
     assert len(info_set) == 70
     designed = simcore.run(awgn(code__crc="crc6"))
     assert counts(simcore.run(explicit)["points"]) == counts(designed["points"])
+
+
+@pytest.mark.parametrize("time_major", [False, True])
+def test_unequal_bhattacharyya_parameters_follow_the_butterfly(time_major):
+    snrs = np.array([1.5, 0.1, 0.7, 0.3])
+
+    def butterfly(z):
+        a, b = np.split(z, 2)
+        halves = [a + b - a * b, a * b]
+        return np.concatenate(halves if len(z) == 2 else [butterfly(half) for half in halves])
+
+    expected = butterfly(np.exp(-(np.tile(snrs, 8) if time_major else np.repeat(snrs, 8))))
+
+    found = bit_snrs("bhattacharyya", 32, *snrs, time_major=time_major)
+    np.testing.assert_allclose(np.exp(-found), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("snrs", "time_major"), [([0.3], False), ([0.6, 0.1], True)])
+def test_density_evolution_gives_the_error_rates_of_genie_aided_sc(snrs, time_major):
+    rng, frames = np.random.default_rng(1), 100_000
+    u = rng.integers(0, 2, (frames, 16), np.uint8)
+    llr = bpsk_llrs(transform(u), np.tile(snrs, 16 // len(snrs)), rng)
+    measured = ((genie_llrs(llr, u, exact=True) < 0) != u).mean(axis=0)
+
+    errors = np.exp(awgn_log_errors(Profile(16, np.array(snrs), time_major), unwatched))
+
+    assert (abs(errors - measured) < 4 * np.sqrt(errors / frames) + 0.003 * errors).all()
+    assert errors[-1] == pytest.approx(norm.sf(math.sqrt(32 * np.mean(snrs))), rel=0.01)
+
+
+@pytest.mark.parametrize("snr", [1e-10, 3.0, 1e10])
+def test_density_evolution_still_ranks_where_the_masses_underflow(snr):
+    errors = awgn_log_errors(Profile(1024, np.array([snr])), unwatched)
+
+    assert np.isfinite(errors).all()
+    assert snr < 1 or set(np.argsort(errors)[:11]) == {1023, *(1023 - 2**b for b in range(10))}
+
+
+@pytest.mark.parametrize("modulation", BITS)
+@pytest.mark.parametrize("rayleigh", [False, True])
+def test_the_design_snr_carries_the_mean_information_of_a_coded_bit(modulation, rayleigh):
+    rng, esn0 = np.random.default_rng(1), 2.0 ** (BITS[modulation] - 2)
+    bits = rng.integers(0, 2, (2000, 96), np.uint8)
+    llr = qam_llrs(bits, BITS[modulation], esn0, rayleigh, rng)
+    measured = 1 - np.logaddexp(0, np.where(bits, llr, -llr)).mean() / math.log(2)
+
+    snr = equivalent_bpsk_snr(MODULATIONS[modulation], esn0, rayleigh)
+
+    assert capacity(snr) == pytest.approx(measured, abs=0.007)
+
+
+@pytest.mark.parametrize("modulation", ["qpsk", "16qam", "256qam"])
+@pytest.mark.parametrize("rayleigh", [False, True])
+def test_the_design_snr_rises_smoothly_over_the_whole_axis(modulation, rayleigh):
+    esn0s = np.logspace(-14, 14, 15 if rayleigh else 400)
+
+    snrs = [equivalent_bpsk_snr(MODULATIONS[modulation], esn0, rayleigh) for esn0 in esn0s]
+
+    slopes = np.diff(np.log(snrs)) / np.diff(np.log(esn0s))
+    assert ((slopes > (0 if rayleigh else 0.5)) & (slopes < 1.3)).all()
+
+
+@pytest.mark.parametrize("rule", ["min-sum", "exact"])
+def test_monte_carlo_picks_what_a_plain_genie_finds_on_the_same_link(rule):
+    rng, link = np.random.default_rng(1), {"channel__modulation": "16qam", "sweep__values": [3]}
+    u = rng.integers(0, 2, (20_000, 64), np.uint8)
+    llr = genie_llrs(qam_llrs(transform(u), 4, 2 * 10**0.3, False, rng), u, rule == "exact")
+    costs = expit(np.where(u, llr, -llr)).mean(axis=0)
+    link |= {"code__n": 64, "code__k": 32, "decoder__check_node": rule}
+
+    (chosen,) = info_sets(code__construction="monte-carlo", **link)
+
+    assert costs[chosen].sum() < 1.02 * np.sort(costs)[:32].sum()
+    assert info_sets(code__construction="monte-carlo", seed=5, **link) == [chosen]
+
+
+def test_a_sequence_is_read_as_the_5g_table_is():
+    fields = {"code__n": 4, "code__k": 2, "code__construction": "sequence"}
+
+    assert info_sets(code__sequence=[3, 5, 1, 0, 4, 2], **fields) == [[0, 2]]
+
+
+@pytest.mark.parametrize("system", [awgn, mimo, eigenmode])
+@pytest.mark.parametrize("construction", ["bhattacharyya", "density-evolution", "monte-carlo"])
+def test_every_system_s_constructions_come_close_to_rca(system, construction):
+    rca, other = (
+        set(simcore.design(system(code__construction=name))["designs"][0]["info_set"])
+        for name in ("rca", construction)
+    )
+
+    assert len(other) == len(rca)
+    assert len(other - rca) <= 2

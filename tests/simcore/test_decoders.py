@@ -1,14 +1,16 @@
 import itertools
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from simcore.interface import unwatched
+from simcore.polar import construction
 from simcore.polar.codec import make_codec
-from simcore.polar.construction import information_set
-from simcore.polar.sc import decode_sc
-from simcore.polar.scl import decode_scl
+from simcore.polar.decoder import decode
+from simcore.polar.profile import Profile
 from simcore.polar.tables import Decoder, PolarCode
 from tests.plain.polar import PlainCodec
 from tests.plain.polar_awgn import bpsk_llrs
@@ -16,13 +18,21 @@ from tests.plain.polar_awgn import bpsk_llrs
 RULES = ["min-sum", "exact"]
 
 
+@numba.njit
+def run_decoder(decoder):
+    decode(decoder)
+
+
+def information_set(code, n, esn0):
+    return construction.information_set(code, Profile(n, np.array([esn0])), unwatched)
+
+
 def fast_decode(code, decoder, info_set, llr):
     n = llr.shape[1]
     fast, words = make_codec(code, decoder, n, info_set).decoder, []
     for eight in llr.reshape(-1, 8, n):
         fast.llrs[n:] = eight.T
-        arguments = fast.schedule, fast.exact, fast.llrs, fast.codeword
-        decode_scl(*arguments, fast.paths) if fast.paths else decode_sc(*arguments)
+        run_decoder(fast)
         assert not fast.codeword[n:].any()
         words.append(np.unpackbits(fast.codeword[None, :n], axis=0, bitorder="little"))
     return np.vstack(words)
@@ -122,3 +132,18 @@ def test_with_nothing_frozen_the_exact_rule_follows_even_the_faintest_llr(size):
     decided = fast_decode(PolarCode(k=512), list_of(size, "exact"), list(range(512)), llr)
 
     assert (decided == (llr < 0)).all()
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("systematic", [False, True])
+@pytest.mark.parametrize("size", [1, 2, 8, 32])
+def test_the_adaptive_decoder_stops_at_the_first_list_that_passes(size, systematic, rule):
+    code = PolarCode(k=60, crc="crc6", systematic=systematic)
+    decoder = Decoder(kind="adaptive-scl", list_size=size, check_node=rule)
+
+    sent, fast, plain = decide_both_ways(
+        code, decoder, 128, information_set(code, 128, 0.5), 0.5, 200
+    )
+
+    assert (fast == plain).all()
+    assert 0 < (fast != sent).any(axis=1).sum() < len(sent)

@@ -11,7 +11,7 @@ from simcore.engine.chunks import ChunkSizes
 from simcore.engine.codes import CodeBook
 from simcore.engine.plan import PointPlan, Progress
 from simcore.systems import all_systems
-from tests.scenarios import awgn, counts, fixed_frames, mimo
+from tests.scenarios import awgn, counts, eigenmode, fixed_frames, mimo
 
 
 def points(fields, **options):
@@ -180,6 +180,27 @@ def test_an_interruption_carries_the_points_so_far():
             (11200, 106, 997),
         ),
         (mimo(sweep__values=[4]), 1, (1000000, 67, 427)),
+        (
+            awgn(
+                channel__modulation="16qam",
+                channel__fading="rayleigh",
+                sweep__values=[9],
+                decoder__kind="adaptive-scl",
+                code__crc="crc11",
+            ),
+            1,
+            (18368, 108, 2338),
+        ),
+        (
+            eigenmode(
+                code__design="instantaneous",
+                channel__rho_tx=0.5,
+                channel__csi_error=0.1,
+                sweep__values=[2],
+            ),
+            1,
+            (12224, 107, 816),
+        ),
     ],
 )
 def test_counts_are_those_of_the_results_version(fields, version, expected):

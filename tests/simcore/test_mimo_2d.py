@@ -11,7 +11,13 @@ from simcore.simd.memory import aligned_copy, float_buffer
 from simcore.simd.random import new_stream
 from tests.plain.mimo_2d import mmse_llrs
 from tests.scenarios import awgn, counts, fixed_frames, mimo
-from tests.simcore.agreement import assert_agrees, assert_agrees_with_plain, assert_fer, only_point
+from tests.simcore.agreement import (
+    assert_agrees,
+    assert_agrees_with_plain,
+    assert_fer,
+    assert_same_rates,
+    only_point,
+)
 
 EIGHT_BY_32 = {"channel__streams": 8, "code__time_length": 32}
 
@@ -137,9 +143,7 @@ def test_equivalent_awgn_is_polar_awgn_at_the_design_sinr():
     sinr_db = simcore.design(fields)["designs"][0]["design_sinr_db"]
     link = {"code__n": 64, "code__k": 32, "sweep__axis": "esn0_db", "sweep__values": [sinr_db]}
 
-    other = only_point(awgn(**link, **fixed_frames(50_000)))
-
-    assert_agrees(only_point(fields), other["frames"], other["frame_errors"], other["bit_errors"])
+    assert_same_rates(fields, awgn(**link, **fixed_frames(50_000)))
 
 
 def test_the_largest_array_runs():

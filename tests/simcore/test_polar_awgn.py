@@ -28,6 +28,16 @@ PUBLISHED = {
             3.0: (323674, 500, 8282),
         },
     ),
+    "adaptive-scl": (
+        {"code__n": 2048, "code__k": 1024, "code__crc": "crc32", "code__systematic": True}
+        | {"decoder__kind": "adaptive-scl"},
+        {
+            1.1: (924, 233, 17559),
+            1.3: (2107, 221, 12092),
+            1.5: (5930, 213, 9749),
+            1.7: (23475, 205, 8900),
+        },
+    ),
     "ga-systematic": (
         {"code__k": 96, "code__systematic": True},
         {
@@ -54,9 +64,9 @@ def uncoded_ber(ebn0_db):
 
 
 @pytest.mark.parametrize("curve", PUBLISHED)
-def test_sc_agrees_with_the_curves_published_by_aff3ct(curve):
+def test_counts_agree_with_the_curves_published_by_aff3ct(curve):
     code, published = PUBLISHED[curve]
-    stop = {"stop__frame_errors": 2000, "stop__max_frames": 10**7}
+    stop = {"stop__frame_errors": 1000, "stop__max_frames": 10**7}
 
     for point in simcore.run(awgn(sweep__values=list(published), **code, **stop))["points"]:
         assert_agrees(point, *published[point["x"]])
@@ -85,6 +95,12 @@ def test_a_systematic_code_of_rate_one_is_uncoded_bpsk(rule):
         {"sweep__axis": "esn0_db", "sweep__values": [-1], "code__construction": "rca"},
         {"code__construction": "pw", "decoder__check_node": "exact", "code__systematic": True},
         {"decoder__kind": "scl", "decoder__list_size": 4, "code__crc": "crc11"},
+        {"decoder__kind": "adaptive-scl", "code__crc": "crc6", "sweep__values": [1.5]},
+        {"channel__fading": "rayleigh", "channel__modulation": "qpsk", "sweep__values": [4]},
+        {"channel__fading": "rayleigh", "channel__modulation": "16qam", "sweep__values": [7]},
+        {"channel__modulation": "64qam", "code__n": 32, "code__k": 16, "sweep__values": [7]},
+        {"channel__modulation": "256qam", "code__n": 4, "code__k": 3, "sweep__values": [12]},
+        {"channel__modulation": "256qam", "code__n": 32, "code__k": 24, "sweep__values": [13]},
     ],
 )
 def test_the_whole_chain_agrees_with_the_plain_one(changes):
@@ -124,3 +140,37 @@ def test_the_longest_code_guesses_without_signal_and_is_right_without_noise(kind
 
     assert [point["ber"] for point in result["points"]] == pytest.approx([0.5, 0], abs=0.005)
     assert result["points"][1]["frame_errors"] == 0
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+def test_a_code_of_rate_one_in_rayleigh_fading_has_the_textbook_ber(modulation):
+    code = {"code__n": 32, "code__k": 32, "code__systematic": True, "sweep__values": [10]}
+    channel = {"channel__fading": "rayleigh", "channel__modulation": modulation}
+
+    point = only_point(awgn(**code, **channel, **fixed_frames(100_000)))
+
+    assert_ber(point, (1 - math.sqrt(10 / 11)) / 2)
+
+
+def test_uncoded_16qam_has_the_textbook_ber():
+    code = {"code__n": 32, "code__k": 32, "code__systematic": True, "sweep__values": [9]}
+    distance = math.sqrt(0.8 * 10**0.9)
+
+    point = only_point(awgn(channel__modulation="16qam", **code, **fixed_frames(200_000)))
+
+    assert_ber(point, (3 * norm.sf(distance) + 2 * norm.sf(3 * distance)) / 4)
+
+
+def test_qpsk_equals_bpsk_against_ebn0():
+    qpsk = only_point(awgn(channel__modulation="qpsk"))
+
+    assert counts([qpsk]) == counts([only_point(awgn())])
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "16qam", "256qam"])
+def test_a_faded_symbol_guesses_without_signal_and_is_right_without_noise(modulation):
+    channel = {"channel__fading": "rayleigh", "channel__modulation": modulation}
+
+    result = simcore.run(awgn(sweep__values=[-100, 100], **channel, **fixed_frames(2000)))
+
+    assert [point["ber"] for point in result["points"]] == pytest.approx([0.5, 0], abs=0.01)

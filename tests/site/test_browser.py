@@ -71,21 +71,42 @@ def test_a_scenario_goes_from_the_form_through_a_worker_to_the_plot(page):
     expect(page.locator("#plot .hovertext")).to_contain_text(name)
 
 
-def test_one_click_grows_both_curves_of_1d_vs_2d_on_one_plot(page):
+def test_one_click_grows_the_curves_of_1d_vs_2d_on_one_plot(page):
     page.get_by_label("Run 1-D vs 2-D").click()
 
-    expect(page.locator(".state.done")).to_have_count(2, timeout=COMPILING_MS)
-    expect(page.locator("#plot .point")).to_have_count(8 + 9)
-    two_d, one_d = drawn(page)
+    expect(page.locator(".state.done")).to_have_count(3, timeout=COMPILING_MS)
+    expect(page.locator("#plot .point")).to_have_count(8 + 9 + 6)
+    two_d, one_d, long = drawn(page)
     assert two_d[6] < one_d[3] / 10  # Both at −1 dB.
     page.get_by_label(re.compile("Show 2-D")).uncheck()
     page.reload()
-    assert drawn(page) == [one_d]
+    assert drawn(page) == [one_d, long]
+    page.get_by_role("link", name="Equal length").click()
+    expect(page.locator("#answer li")).to_have_text(re.compile(r"2-D .* gains 1\.\d\d dB"))
+    assert drawn(page) == [long]
 
     page.get_by_role("link", name="Runs").click()
     page.get_by_label(re.compile("Compare 2-D")).check()
     page.get_by_role("button", name="Compare").click()
     expect(page.locator("#plot .point")).to_have_count(8)
+
+
+def test_ga_vs_rca_answers_draws_its_codes_and_tops_up(page):
+    page.get_by_label("Run GA vs RCA").click()
+
+    expect(page.locator(".state.done")).to_have_count(3, timeout=COMPILING_MS)
+    expect(page.locator("#answer")).to_contain_text(re.compile(r"GA per mode gains 5\.\d\d dB"))
+    expect(page.locator("#designs .panel .point")).to_have_count(2 * 12)
+    before = page.locator("#needs").text_content()
+    page.get_by_role("button", name="Top up").click()
+    expect(page.locator(".state.done")).to_have_count(3, timeout=COMPILING_MS)
+    expect(page.locator("#needs")).not_to_have_text(before)
+
+    page.get_by_role("link", name="RCA per mode", exact=True).click()
+    page.get_by_label("at", exact=True).select_option("4.0")
+    page.wait_for_url("**at=4.0*")
+    expect(page.locator(".panel .bars .point")).to_have_count(8)
+    expect(page.locator(".panel .heatmaplayer image")).to_be_visible()
 
 
 def test_a_zoom_outlasts_live_updates_and_a_run_can_be_cancelled(page):
@@ -109,6 +130,15 @@ def test_no_page_is_wider_than_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 740})
     page.get_by_label("Run 1-D vs 2-D").click()
 
-    for address in (page.url, "/", "/runs/", "/runs/1/", "/scenarios/new/", "/help/"):
+    for address in (
+        page.url,
+        f"{page.url}&view=needed",
+        f"{page.url}&view=designs",
+        "/",
+        "/runs/",
+        "/runs/1/",
+        "/scenarios/new/",
+        "/help/",
+    ):
         page.goto(address)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, address

@@ -5,28 +5,12 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
+import simcore
+from polarweb.compare.comparison import VIEWS
 from polarweb.runs.models import Run
 from simcore.loading import read_scenario
-from simcore.presets import all_presets
-from tests.scenarios import awgn, mimo
+from tests.scenarios import awgn, eigenmode, fixed_gains, mimo
 from tests.site.working import work_off
-
-
-def compare(client, *runs, **query):
-    return client.get("/compare/", {"runs": [run and run.pk for run in runs], **query})
-
-
-def lines(response):
-    return response.context["figure"]["data"][::2]
-
-
-@pytest.mark.parametrize("preset", all_presets().values(), ids=all_presets())
-def test_one_click_queues_a_preset_and_opens_its_comparison(signed_in, preset):
-    response = signed_in.post(reverse("compare:start-preset", args=[preset.id]), follow=True)
-
-    assert [line["name"] for line in lines(response)] == [curve.name for curve in preset.curves]
-    assert f"<h1>{preset.title}</h1>" in response.text
-    assert "No worker is running" in response.text
 
 
 def test_the_plot_tells_solid_points_from_rough_ones_and_limits(signed_in, start):
@@ -42,7 +26,8 @@ def test_the_plot_tells_solid_points_from_rough_ones_and_limits(signed_in, start
     assert (limits.x, limits.y) == ((12,), (clean["fer_high"],))
     assert "&lt; 3.69e-4" in response.text
     assert "keep-polling" not in response.text
-    assert lines(signed_in.get(run.get_absolute_url(), {"rate": "ber"}))[0]["y"][0] == solid["ber"]
+    by_bit = signed_in.get(run.get_absolute_url(), {"rate": "ber"}).context["figure"]
+    assert by_bit["data"][0]["y"][0] == solid["ber"]
 
 
 def test_a_run_s_files_hold_its_scenario_points_and_code(signed_in, start):
@@ -59,6 +44,28 @@ def test_a_run_s_files_hold_its_scenario_points_and_code(signed_in, start):
     assert download("code", 1).status_code == 404
 
 
+@pytest.mark.parametrize(("mapping", "corner"), [("stream-major", 1), ("time-major", 2)])
+def test_a_run_s_page_draws_its_design_on_the_grid(signed_in, start, mapping, corner):
+    fields = eigenmode(sweep__values=[0, 3], code__k=8, code__mapping=mapping, **fixed_gains(1, 4))
+    run, design = start(fields), simcore.design(fields)["designs"][1]
+    assert not signed_in.get(run.get_absolute_url()).context["pictures"]
+    work_off()
+
+    response = signed_in.get(run.get_absolute_url(), {"at": "3.0"})
+
+    (cells, dots), (bars,) = (go.Figure(p.figure).data for p in response.context["pictures"])
+    assert cells.z[0][1] == round(10 * math.log10(design["bit_channel_snr"][corner]), 2)
+    assert (
+        sorted(cells.customdata[y][x] for x, y in zip(dots.x, dots.y, strict=True))
+        == design["info_set"]
+    )
+    assert bars.y == (4, 1)
+    shown = {"X-Versions": f"designs={response.context['version']}"}
+    assert not signed_in.get(run.get_absolute_url(), {"at": "3.0"}, headers=shown).context[
+        "pictures"
+    ]
+
+
 def test_only_staff_see_a_failed_run_s_traceback(signed_in, start, user):
     run = start()
     Run.objects.update(state="failed", failure="The cause", traceback="The frames")
@@ -69,50 +76,6 @@ def test_only_staff_see_a_failed_run_s_traceback(signed_in, start, user):
 
     assert ("The cause" in member, "Retry" in member, "The frames" in member) == (True, True, False)
     assert "The frames" in signed_in.get(run.get_absolute_url()).text
-
-
-def test_each_run_converts_to_the_shared_axis_by_its_own_rate(signed_in, start):
-    runs = start(awgn()), start(awgn(sweep__axis="esn0_db", sweep__values=[-5], code__k=32))
-    work_off()
-
-    by_bit, by_symbol = compare(signed_in, *runs), compare(signed_in, *runs, axis="esn0")
-
-    half_db = 10 * math.log10(2)
-    assert [line["x"][0] for line in lines(by_bit)] == pytest.approx([2, -5 + 2 * half_db])
-    assert [line["x"][0] for line in lines(by_symbol)] == pytest.approx([2 - half_db, -5])
-    assert by_bit.context["unequal"] == ["rate"]
-    assert [row.field for row in by_bit.context["differences"]] == [
-        "sweep.axis",
-        "sweep.values",
-        "code.k",
-    ]
-
-
-def test_two_systems_meet_only_on_a_quantity_that_both_define(signed_in, start):
-    runs = start(mimo()), start(awgn())
-    work_off()
-
-    response = compare(signed_in, *runs, axis="snr-per-antenna")
-
-    assert [axis.quantity for axis in response.context["axes"]] == ["ebn0"]
-    assert lines(response)[0]["x"] == pytest.approx([10 * math.log10(8 / 2)])
-
-
-def test_a_curve_keeps_its_look_when_another_is_removed(signed_in, start):
-    first, second = start(), start()
-    both = compare(signed_in, first, second)
-
-    alone = signed_in.get("/compare/", {"runs": both.context["legend"][0]["without"]})
-
-    assert [line["line"] for line in lines(alone)] == [lines(both)[1]["line"]]
-    assert lines(both)[0]["line"] != lines(both)[1]["line"]
-
-
-@pytest.mark.parametrize(
-    ("runs", "status"), [("", 302), ("1," * 200, 302), ("x", 404), ("9" * 30, 404), ("77", 404)]
-)
-def test_a_comparison_of_nothing_says_so(signed_in, runs, status):
-    assert signed_in.get("/compare/", {"runs": runs}).status_code == status
 
 
 def test_the_list_filters_and_pages_in_a_fixed_number_of_queries(
@@ -133,7 +96,8 @@ def test_the_list_filters_and_pages_in_a_fixed_number_of_queries(
 
 
 def test_a_name_stays_text_on_every_page(signed_in, start):
-    run = start(awgn(name="</script><img src=x> & co"))
+    run = start(awgn(name="</script><img src=x> & co", sweep__values=[2, 3, 4]))
+    other = start(awgn(code__k=60, sweep__values=[2, 3, 4]))
     work_off()
 
     pages = [
@@ -141,7 +105,7 @@ def test_a_name_stays_text_on_every_page(signed_in, start):
         "/runs/",
         run.get_absolute_url(),
         f"/runs/{run.pk}/copy/",
-        f"/compare/?runs={run.pk}",
+        *(f"/compare/?runs={run.pk},{other.pk}&view={view}" for view in VIEWS),
     ]
 
     for page in map(signed_in.get, pages):

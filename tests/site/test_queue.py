@@ -7,10 +7,12 @@ from django.utils import timezone
 
 import simcore
 from polarweb.runs import wake
+from polarweb.runs.curves import Curve
 from polarweb.runs.lifecycle import cancel_run, pause_run, resume_run
-from polarweb.runs.models import Batch, Queue, Run, Worker
+from polarweb.runs.models import Batch, Description, Queue, Run, Worker
+from polarweb.runs.top_up import top_up_run
 from polarweb.workers import process
-from polarweb.workers.claim import claim
+from polarweb.workers.claim import Watch, claim
 from polarweb.workers.leases import extend_lease, forget_node, free_expired_leases
 from polarweb.workers.process import WorkerProcess, perform
 from simcore.systems import all_systems
@@ -81,7 +83,7 @@ def test_points_that_share_a_code_wait_for_one_design(start):
 
 def test_one_point_spreads_over_many_workers(start):
     start(ENDLESS)
-    perform_some(2)
+    perform_some(3)
 
     first, second, third = (claim(f"test/{i}").chunks for i in range(3))
 
@@ -215,3 +217,56 @@ def test_idle_workers_are_woken_by_a_new_run_and_by_their_pulse(
     worker.pulse()
 
     assert sent == ["wake.idle", "wake.idle"]
+
+
+def test_every_point_that_ran_is_described_as_simcore_design_does(start):
+    fields = mimo(sweep__values=[-2, 2, 4], stop__target_fer=0.05, code__construction="pw")
+
+    work_off(start(fields))
+
+    kept = Description.objects.exclude(point__stop_reason="skipped").order_by("point__x")
+    stored = [{"x": row.point.x} | row.keys for row in kept]
+    assert stored == simcore.design(fields)["designs"][:2]
+
+
+def test_a_long_design_shows_its_progress_and_ends_when_its_run_is_cancelled(start, monkeypatch):
+    run = start(awgn(code__construction="monte-carlo", code__design_frames=10**9))
+    worker, delays, report = WorkerProcess("test"), [], Watch.report
+
+    def pulse_and_cancel(watch, share):
+        report(watch, max(share, 0.25))
+        worker.pulse()
+        delays.append(Curve(Run.objects.get()).delay)
+        cancel_run(run)
+
+    monkeypatch.setattr(Watch, "report", pulse_and_cancel)
+    worker.work()
+
+    assert delays == ["Designing: 25 % done.", ""]
+    assert (Run.objects.get().state, Run.objects.get().failure) == ("cancelled", "")
+
+
+@pytest.mark.parametrize(
+    ("changes", "xs"),
+    [
+        ({}, [3, 2.5]),
+        ({"stop__max_frames": 1001}, [1, 5]),
+        ({"stop__target_fer": 0.05, "code__construction": "pw"}, [5]),
+    ],
+)
+def test_a_top_up_keeps_its_work_and_ends_as_a_fresh_run_of_the_new_scenario(start, changes, xs):
+    run = start(awgn(sweep__values=[1, 3, 5], **changes))
+    before = {point["x"]: point for point in work_off(run)["points"]}
+
+    top_up_run(run, xs)
+    top_up_run(run, [7])  # A second click.
+    kept = Curve(Run.objects.get()).points
+    after = work_off(Run.objects.get())
+
+    assert after["status"] == "done"
+    assert kept[1]["frames"] >= 0.8 * before[3]["frames"]
+    assert counts(after["points"]) == undisturbed(after["scenario"])
+    grown = [
+        p["x"] for p in after["points"] if p["frames"] > before.get(p["x"], {"frames": 0})["frames"]
+    ]
+    assert grown == xs

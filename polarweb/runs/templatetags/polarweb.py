@@ -2,7 +2,7 @@ from datetime import datetime
 
 from django import template
 from django.contrib.humanize.templatetags.humanize import naturaltime
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from polarweb.runs import figure, outlook
@@ -10,6 +10,7 @@ from polarweb.runs.models import Worker
 from simcore import formatting
 from simcore.engine.plan import StopReason
 from simcore.interface import Axis
+from simcore.stats.crossing import Estimate
 
 _STOP_WORDS = {
     StopReason.FRAME_ERRORS: "Frame errors",
@@ -26,7 +27,10 @@ for function in (
     formatting.duration,
     formatting.interval,
     formatting.measured,
+    formatting.quantity,
     formatting.rough_duration,
+    formatting.target_rate,
+    formatting.two_places,
     outlook.fact_rows,
     outlook.most_seconds,
     outlook.sweep_rows,
@@ -37,6 +41,19 @@ for function in (
 @register.filter
 def axis_label(axis: Axis) -> SafeString:
     return mark_safe(figure.axis_html(axis))
+
+
+@register.filter
+def estimate(value: Estimate) -> str:
+    return formatting.estimate(*value)
+
+
+@register.simple_tag(takes_context=True)
+def other_choices(context: template.RequestContext, *own: str) -> SafeString:
+    """Hidden inputs that let a form change its `own` parts of the address and keep the rest."""
+    kept = (pair for pair in context.request.GET.lists() if pair[0] not in own)
+    pairs = ((name, value) for name, values in kept for value in values)
+    return format_html_join("", '<input type="hidden" name="{}" value="{}">', pairs)
 
 
 @register.filter

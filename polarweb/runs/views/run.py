@@ -9,8 +9,11 @@ from django.views.decorators.http import require_POST
 
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.runs.curves import Curve
+from polarweb.runs.designs import DesignChoice
 from polarweb.runs.figure import chosen_rate, error_rate_figure
+from polarweb.runs.live import already_shown
 from polarweb.runs.models import Run
+from polarweb.runs.panels import pictures
 from polarweb.runs.views.downloads import json_file, scenario_file
 from simcore.engine.report import FEW_ERRORS
 from simcore.scenario.files import write_toml
@@ -23,7 +26,12 @@ def page(request: SignedInRequest, run_id: int) -> HttpResponse:
         point | {"place": place, "counters": [point[name] for name in counters]}
         for place, point in enumerate(curve.points)
     ]
+    choice = DesignChoice({0: curve}, curve.own_axis, request.GET.get("at"))
+    shown = already_shown(request, "designs", version := choice.version())
     context = {
+        "choice": choice,
+        "version": version,
+        "pictures": [] if shown else pictures(*choice.load()),
         "curve": curve,
         "run": curve.run,
         "rate": rate,
@@ -56,7 +64,8 @@ def code(request: SignedInRequest, run_id: int, place: int) -> HttpResponse:
     run = _find(request, run_id)
     xs = run.scenario.sweep.points[place : place + 1]
     point = get_object_or_404(run.points, x__in=xs, design__code__isnull=False)
-    return json_file({"x": point.x, **(point.design.code or {})}, run.name, f"-code-{point.x:g}")
+    keys = point.description.keys if hasattr(point, "description") else point.design.code
+    return json_file({"x": point.x, **(keys or {})}, run.name, f"-code-{point.x:g}")
 
 
 def _find(request: SignedInRequest, run_id: int) -> Run:

@@ -3,19 +3,14 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from simcore.channels.mimo import draw_gains, propagate
 from simcore.detectors.mmse import Mmse, detect_mmse, make_mmse, prepare_mmse
-from simcore.interface import Chunk, Link, Tally
-from simcore.jit import inline, kernel
-from simcore.polar.codec import Codec, receive, send, take_tally
+from simcore.grid.mapping import collect, modulate
+from simcore.interface import Link
+from simcore.jit import kernel
+from simcore.polar.codec import Codec, chain_link, receive, send
 from simcore.polar.scoring import close_frames
-from simcore.simd.functions import flip_signs
-from simcore.simd.lanes import byte_signs, splat
-from simcore.simd.memory import EIGHT, LANES, Array, float_buffer, float_rows, scalars
-from simcore.simd.random import new_stream
-from simcore.systems.mimo_2d.design import symbol_places
+from simcore.simd.memory import LANES, Array, float_buffer
 from simcore.systems.mimo_2d.scenario import Mimo2dScenario
 
 
@@ -34,45 +29,26 @@ def rayleigh_link(scenario: Mimo2dScenario, codec: Codec, snr: float) -> Link:
     air = AirInterface(
         rx_antennas=scenario.channel.rx_antennas,
         amplitude=math.sqrt(snr / streams),
-        places=symbol_places(scenario),
+        places=scenario.places,
         grid=float_buffer(length, streams),
         gains=float_buffer(streams, streams, 2),
         received=float_buffer(length, streams, 2),
         mmse=make_mmse(streams),
     )
-
-    def simulate(chunk: Chunk) -> Tally:
-        _simulate(codec, air, new_stream(chunk.entropy), scenario.counted_words, chunk.frames)
-        return take_tally(codec, chunk.frames, scenario.frame_bits)
-
-    return simulate
+    return chain_link(codec, scenario.frame_bits, _simulate, air, scenario.counted_words)
 
 
 @kernel
-def _simulate(codec: Codec, air: AirInterface, stream: Array, counted: int, frames: int) -> None:
+def _simulate(codec: Codec, stream: Array, frames: int, air: AirInterface, counted: int) -> None:
     for done in range(0, frames, LANES):
         for word in range(len(air.places)):
             send(codec, stream, word)
-            _modulate(codec.codewords[word], air.places[word], air.grid)
+            modulate(codec.codewords[word], air.places[word], air.grid)
         draw_gains(stream, air.rx_antennas, air.amplitude, air.gains)
         propagate(stream, air.gains, air.grid, air.received)
         prepare_mmse(air.mmse, air.gains)
         detect_mmse(air.mmse, air.received, air.grid)
         for word in range(counted):
-            _collect(air.grid, air.places[word], codec.decoder.llrs)
+            collect(air.grid, air.places[word], codec.decoder.llrs)
             receive(codec, word)
         close_frames(codec.score, frames - done)
-
-
-@inline
-def _modulate(codeword: Array, places: Array, grid: Array) -> None:
-    bits, symbols = scalars(codeword, np.uint8), float_rows(grid, EIGHT)
-    for i in range(len(places)):
-        symbols[places[i]] = flip_signs(splat(1.0, EIGHT), byte_signs(bits[i]))
-
-
-@inline
-def _collect(grid: Array, places: Array, llrs: Array) -> None:
-    detected, llr, n = float_rows(grid, EIGHT), float_rows(llrs, EIGHT), len(places)
-    for i in range(n):
-        llr[n + i] = detected[places[i]]

@@ -1,54 +1,64 @@
 """One polar code on a single-antenna link."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from simcore.interface import Axis, Code, Fact, Link, System
-from simcore.polar.construction import information_set
+import numpy as np
+
+from simcore.interface import Axis, Code, Fact, Link
+from simcore.modem.information import equivalent_bpsk_snr
+from simcore.panels import Grid, folded
+from simcore.polar.profile import Profile
+from simcore.polar.system import PolarSystem
 from simcore.systems.polar_awgn.scenario import PolarAwgnScenario
 
+if TYPE_CHECKING:
+    from simcore.polar.codec import Codec
 
-class PolarAwgn(System[PolarAwgnScenario]):
+
+class PolarAwgn(PolarSystem[PolarAwgnScenario]):
     name = "polar-awgn"
-    title = "Polar code on AWGN"
-    description = "One polar code, sent with BPSK over a single-antenna link."
+    title = "Polar code on one antenna"
+    description = "One polar code with BPSK or QAM, over AWGN or Rayleigh fading."
     model = PolarAwgnScenario
     results_version = 1
-    lanes = 8
     rank = 1
 
     def facts(self, scenario: PolarAwgnScenario) -> dict[str, Fact]:
-        return scenario.code.facts(scenario.code.n)
+        duration = Fact("Duration", scenario.symbols, "symbols", "Equal duration")
+        return scenario.code.facts(scenario.n) | {"time_length": duration}
 
     def axes(self, scenario: PolarAwgnScenario) -> dict[str, Axis]:
-        rate_db = 10 * math.log10(scenario.code.k / scenario.code.n)
+        rate_db = 10 * math.log10(scenario.code.k / scenario.symbols)
         return {
             "ebn0_db": Axis("ebn0", "E_{b}/N_{0}", -rate_db),
             "esn0_db": Axis("esn0", "E_{s}/N_{0}", 0.0),
         }
 
-    def counters(self, scenario: PolarAwgnScenario) -> dict[str, str]:
-        return scenario.code.counters()
-
     def frame_seconds(self, scenario: PolarAwgnScenario) -> float:
-        return scenario.decoder.word_seconds(scenario.code.n) + 1.5e-9 * scenario.code.n
+        demapping = 2**scenario.modulation.part_bits / 2 + 2 * scenario.rayleigh
+        return scenario.decoder.word_seconds(scenario.n) + 1.5e-9 * scenario.n * demapping
 
-    def code_key(self, scenario: PolarAwgnScenario, x: float) -> str:
-        return scenario.code.key(x)
-
-    def build(self, scenario: PolarAwgnScenario, x: float) -> Code:
-        esn0 = self.reference_snr(scenario, scenario.code.design_point(x))
-        return {"info_set": information_set(scenario.code, scenario.code.n, esn0)}
+    def profile(self, scenario: PolarAwgnScenario, x: float) -> Profile:
+        esn0 = self.reference_snr(scenario, x)
+        snr = equivalent_bpsk_snr(scenario.modulation, esn0, scenario.rayleigh)
+        return Profile(scenario.n, np.array([snr]))
 
     def describe(self, scenario: PolarAwgnScenario, code: Code, x: float) -> dict[str, Any]:
         return {"info_set": code["info_set"]}
 
-    def link(self, scenario: PolarAwgnScenario, code: Code, x: float) -> Link:
-        from simcore.polar.codec import make_codec
-        from simcore.systems.polar_awgn.link import awgn_link
+    def grid(self, scenario: PolarAwgnScenario) -> Grid:
+        return folded(scenario.n)
 
-        codec = make_codec(scenario.code, scenario.decoder, scenario.code.n, code["info_set"])
-        return awgn_link(codec, self.reference_snr(scenario, x), scenario.code.k)
+    def chain(self, scenario: PolarAwgnScenario, codec: "Codec", x: float) -> Link:
+        from simcore.modem.qam import make_qam
+        from simcore.systems.polar_awgn.link import awgn_link, qam_link
+
+        modulation, esn0 = scenario.modulation, self.reference_snr(scenario, x)
+        if modulation.part_bits == 1 and not scenario.rayleigh:  # QPSK is BPSK on each axis.
+            return awgn_link(codec, esn0 / modulation.parts, 1, scenario.code.k)
+        qam = make_qam(modulation, scenario.n, esn0, scenario.rayleigh)
+        return qam_link(codec, qam, scenario.code.k)
 
 
 system = PolarAwgn()

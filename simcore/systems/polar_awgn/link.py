@@ -1,27 +1,36 @@
-"""The whole chain over BPSK and AWGN."""
+"""The whole chain over a single-antenna link."""
 
 from simcore.channels.awgn import bpsk_llrs
-from simcore.interface import Chunk, Link, Tally
+from simcore.interface import Link
 from simcore.jit import kernel
-from simcore.polar.codec import Codec, receive, send, take_tally
+from simcore.modem.qam import Qam, qam_llrs
+from simcore.polar.codec import Codec, chain_link, receive, send
 from simcore.polar.scoring import close_frames
 from simcore.simd.memory import LANES, Array
-from simcore.simd.random import new_stream
 
 
-def awgn_link(codec: Codec, esn0: float, frame_bits: int) -> Link:
-    def simulate(chunk: Chunk) -> Tally:
-        _simulate(codec, new_stream(chunk.entropy), esn0, chunk.frames)
-        return take_tally(codec, chunk.frames, frame_bits)
+def awgn_link(codec: Codec, esn0: float, words: int, frame_bits: int) -> Link:
+    return chain_link(codec, frame_bits, _simulate_bpsk, esn0, words)
 
-    return simulate
+
+def qam_link(codec: Codec, qam: Qam, frame_bits: int) -> Link:
+    return chain_link(codec, frame_bits, _simulate_qam, qam)
 
 
 @kernel
-def _simulate(codec: Codec, stream: Array, esn0: float, frames: int) -> None:
+def _simulate_bpsk(codec: Codec, stream: Array, frames: int, esn0: float, words: int) -> None:
     for done in range(0, frames, LANES):
-        for word in range(len(codec.codewords)):
+        for word in range(words):
             send(codec, stream, word)
             bpsk_llrs(stream, codec.codewords[word], esn0, codec.decoder.llrs)
             receive(codec, word)
+        close_frames(codec.score, frames - done)
+
+
+@kernel
+def _simulate_qam(codec: Codec, stream: Array, frames: int, qam: Qam) -> None:
+    for done in range(0, frames, LANES):
+        send(codec, stream, 0)
+        qam_llrs(qam, stream, codec.codewords[0], codec.decoder.llrs)
+        receive(codec, 0)
         close_frames(codec.score, frames - done)

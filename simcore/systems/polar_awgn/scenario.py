@@ -1,12 +1,12 @@
-from collections.abc import Iterator
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simcore.polar.tables import LONGEST_CODE, Decoder, PolarCode
-from simcore.scenario.errors import Problem
+from simcore.modem import gray
+from simcore.polar.tables import LONGEST_CODE, Decoder, PolarCode, PolarScenario
 from simcore.scenario.fields import Shown
-from simcore.scenario.model import Scenario, Sweep
+from simcore.scenario.model import Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 
 
@@ -31,23 +31,44 @@ class AwgnCode(PolarCode, _Length):
 
 
 class AwgnChannel(Table):
-    modulation: Annotated[Literal["bpsk"], Shown(labels={"bpsk": "BPSK"})] = Field(
-        "bpsk", description="BPSK sends 0 as +1."
+    modulation: Annotated[
+        Literal["bpsk", "qpsk", "16qam", "64qam", "256qam"], Shown(labels=gray.LABELS)
+    ] = Field(
+        "bpsk",
+        description="The Gray maps of TS 38.211, with exact LLRs. Above QPSK a fixed random "
+        "interleaver spreads the bits over the symbols.",
     )
-    fading: Annotated[Literal["none"], Shown(labels={"none": "None"})] = Field(
-        "none", description="The channel only adds white Gaussian noise."
+    fading: Annotated[
+        Literal["none", "rayleigh"], Shown(labels={"none": "None", "rayleigh": "Rayleigh"})
+    ] = Field(
+        "none", description="Rayleigh draws a gain for each symbol, which the receiver knows."
     )
 
 
-class PolarAwgnScenario(Scenario):
+class PolarAwgnScenario(PolarScenario):
     system: Literal["polar-awgn"] = Field(title="System")
     sweep: AwgnSweep = Field(title="Sweep")
     code: AwgnCode = Field(title="Code")
     decoder: Decoder = Field(default_factory=Decoder, title="Decoder")
     channel: AwgnChannel = Field(default_factory=AwgnChannel, title="Channel")
 
-    def summary(self) -> str:
-        return f"{self.decoder.summary()} ({self.code.n}, {self.code.k}), {self.code.summary()}"
+    @property
+    def n(self) -> int:
+        return self.code.n
 
-    def problems(self) -> Iterator[Problem]:
-        return self.code.problems(self.code.n)
+    @property
+    def modulation(self) -> gray.Modulation:
+        return gray.MODULATIONS[self.channel.modulation]
+
+    @property
+    def rayleigh(self) -> bool:
+        return self.channel.fading == "rayleigh"
+
+    @property
+    def symbols(self) -> int:
+        return math.ceil(self.n / self.modulation.bits)
+
+    def summary(self) -> str:
+        parts = [f"{self.decoder.summary()} ({self.n}, {self.code.k})", self.code.summary()]
+        parts += [self.modulation.label] if self.modulation.bits > 1 else []
+        return ", ".join(parts + (["Rayleigh"] if self.rayleigh else []))

@@ -1,0 +1,29 @@
+"""Fair comparisons among the runs: those of equal length, of equal duration, and so on."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from polarweb.runs.curves import Curve
+from simcore import formatting
+
+
+class Pairing(NamedTuple):
+    key: str
+    label: str
+    places: list[int]
+
+
+def pairings(curves: Mapping[int, Curve]) -> list[Pairing]:
+    """Groups of two or more runs. One that repeats an earlier group is left out."""
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for place, curve in curves.items():
+        for name, fact in curve.facts.items():
+            if fact.pairing:
+                label = f"{fact.pairing}: {formatting.quantity(fact.value)} {fact.unit}"
+                groups[f"{name}-{fact.value}", label].append(place)
+    found: dict[tuple[int, ...], Pairing] = {}
+    for (key, label), places in groups.items():
+        if 1 < len(places) < len(curves):
+            found.setdefault(tuple(places), Pairing(key, label, places))
+    return sorted(found.values(), key=lambda pairing: pairing.label.partition(":")[0])

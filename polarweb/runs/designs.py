@@ -1,0 +1,52 @@
+"""The design of one point from each of several curves."""
+
+import hashlib
+from collections.abc import Mapping
+from statistics import median_low
+from typing import Any, NamedTuple
+
+from polarweb.runs.curves import Curve
+from polarweb.runs.models import Description, Point
+from simcore.engine.plan import StopReason
+from simcore.interface import Axis
+
+
+class PointDesign(NamedTuple):
+    place: int
+    curve: Curve
+    x: float  # On the shared axis.
+    keys: dict[str, Any] | None  # Of `simcore design`. None until a worker has described it.
+
+
+class DesignChoice:
+    """Each curve's point nearest to `at`, a sweep value on `axis` as the address has it."""
+
+    def __init__(self, curves: Mapping[int, Curve], axis: Axis, at: str | None) -> None:
+        self._curves = curves
+        offered = {place: _by_x(curve, axis) for place, curve in curves.items()}
+        self.options = sorted(set[float]().union(*offered.values()))
+        shared = [x for x in self.options if all(x in points for points in offered.values())]
+        usual = median_low(shared or self.options)
+        self.at = next((x for x in self.options if str(x) == at), usual)
+        self._chosen = {
+            place: min(points.items(), key=lambda item: abs(item[0] - self.at))
+            for place, points in offered.items()
+        }
+        self._found = Description.objects.filter(point__in=[p for _, p in self._chosen.values()])
+
+    def version(self) -> str:
+        """Changes whenever `load` would."""
+        state = self.options, sorted(self._found.values_list("pk", flat=True))
+        return hashlib.sha256(repr(state).encode()).hexdigest()[:12]
+
+    def load(self) -> list[PointDesign]:
+        keys = {row.point_id: row.keys for row in self._found.select_related("point__design")}
+        return [
+            PointDesign(place, self._curves[place], x, keys.get(point.pk))
+            for place, (x, point) in self._chosen.items()
+        ]
+
+
+def _by_x(curve: Curve, axis: Axis) -> dict[float, Point]:
+    kept = (point for point in curve.stored if point.stop_reason != StopReason.SKIPPED)
+    return {round(point.x + curve.shift(axis), 6) + 0.0: point for point in kept}

@@ -1,0 +1,23 @@
+"""Between a codeword and the grid, (T, S, 8) float32. `places` has each code bit's row in it."""
+
+import numpy as np
+
+from simcore.jit import inline
+from simcore.simd.functions import flip_signs
+from simcore.simd.lanes import byte_signs, splat
+from simcore.simd.memory import EIGHT, Array, float_rows, scalars
+
+
+@inline
+def modulate(codeword: Array, places: Array, grid: Array) -> None:
+    bits, symbols = scalars(codeword, np.uint8), float_rows(grid, EIGHT)
+    for i in range(len(places)):
+        symbols[places[i]] = flip_signs(splat(1.0, EIGHT), byte_signs(bits[i]))
+
+
+@inline
+def collect(grid: Array, places: Array, llrs: Array) -> None:
+    """Write rows [n, 2n) of a decoder's `llrs`."""
+    detected, llr, n = float_rows(grid, EIGHT), float_rows(llrs, EIGHT), len(places)
+    for i in range(n):
+        llr[n + i] = detected[places[i]]

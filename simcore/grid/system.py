@@ -1,0 +1,57 @@
+"""What the systems on the grid tell the site alike."""
+
+import math
+from typing import Any, TypeVar
+
+import numpy as np
+
+from simcore.grid.tables import GridScenario
+from simcore.interface import Axis, Fact
+from simcore.panels import Grid, HeatMap, Panel
+from simcore.polar.system import PolarSystem
+
+G = TypeVar("G", bound=GridScenario)
+
+SYMBOLS_PER_SLOT = 14  # In a slot of 1 ms.
+_COLOUR_SPAN_DB = (-10.0, 20.0)
+
+
+class GridSystem(PolarSystem[G]):
+    def facts(self, scenario: G) -> dict[str, Fact]:
+        length = scenario.code.time_length
+        return scenario.code.facts(scenario.n) | {
+            "streams": Fact("Streams", scenario.channel.streams),
+            "time_length": Fact("Duration", length, "symbols", "Equal duration"),
+            "latency_ms": Fact("Latency", math.ceil(length / SYMBOLS_PER_SLOT), "ms", cost=True),
+        }
+
+    def array_gain(self, scenario: G) -> float:
+        """The mean power that the array collects from one stream's unit power."""
+        return scenario.channel.rx_antennas
+
+    def axes(self, scenario: G) -> dict[str, Axis]:
+        bits_per_symbol = scenario.channel.streams * scenario.code.k / scenario.n
+        gain_db = 10 * math.log10(self.array_gain(scenario) / bits_per_symbol)
+        return {
+            "snr_db": Axis("snr-per-antenna", "SNR per receive antenna", 0.0),
+            "ebn0_db": Axis("ebn0", "Total received E_{b}/N_{0}", gain_db),
+        }
+
+    def grid(self, scenario: G) -> Grid:
+        positions, length = np.arange(scenario.n), scenario.code.time_length
+        rows = positions.reshape(length, -1).T if scenario.time_major else positions
+        return Grid(rows.reshape(-1, length), "Stream" if scenario.words == 1 else "", "Time")
+
+    def panels(self, scenario: G, design: dict[str, Any]) -> list[Panel]:
+        snrs_db = 10 * np.log10(np.maximum(design["bit_channel_snr"], 1e-30))
+        return [
+            HeatMap(
+                title="Bit-channel reliabilities",
+                note="The SNR of each bit before encoding, once all earlier bits are known.",
+                grid=self.grid(scenario),
+                values=snrs_db.tolist(),
+                unit="dB",
+                span=_COLOUR_SPAN_DB,
+                marked=design["info_set"],
+            )
+        ]

@@ -1,0 +1,99 @@
+"""The fields that fix the grid, and their checks."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from simcore.polar.tables import LONGEST_CODE, PolarScenario
+from simcore.scenario.errors import Problem
+from simcore.scenario.fields import Shown
+from simcore.scenario.model import Sweep
+from simcore.scenario.table import PowerOfTwo
+
+MOST_STREAMS = 256
+
+_AXES = {"snr_db": "SNR per receive antenna", "ebn0_db": "Total received Eb/N0"}
+
+Streams = Annotated[
+    PowerOfTwo,
+    Shown(unit="antennas"),
+    Field(
+        ge=1, le=MOST_STREAMS, title="Streams S", description="Transmit antennas: a power of two."
+    ),
+]
+RxAntennas = Annotated[
+    int,
+    Shown(unit="antennas", blank="twice the streams"),
+    Field(
+        default_factory=lambda given: 2 * given.get("streams", 1),
+        ge=1,
+        le=1024,
+        title="Receive antennas L",
+        description="At least as many as there are streams.",
+    ),
+]
+TimeLength = Annotated[
+    PowerOfTwo,
+    Shown(unit="symbols"),
+    Field(
+        ge=1,
+        le=LONGEST_CODE,
+        title="Time length T",
+        description="Symbols that each antenna sends in a frame: a power of two.",
+    ),
+]
+Mapping = Annotated[
+    Literal["stream-major", "time-major"],
+    Shown(labels={"stream-major": "Stream-major", "time-major": "Time-major"}),
+    Field(
+        description="Stream-major fills one stream before the next. Time-major deals bits to the "
+        "streams in turn."
+    ),
+]
+
+
+class ArraySweep(Sweep):
+    axis: Annotated[Literal["snr_db", "ebn0_db"], Shown(labels=_AXES)] = Field(
+        title="Axis",
+        description="SNR is the total transmit power over the noise at one receive antenna. Eb is "
+        "the energy per payload bit that all receive antennas collect.",
+    )
+
+
+class GridScenario(PolarScenario):
+    if TYPE_CHECKING:
+        channel: Any  # With `streams` and `rx_antennas`.
+        code: Any  # With `time_length` and `mapping`.
+
+    @property
+    def n(self) -> int:
+        return self.channel.streams * self.code.time_length // self.words
+
+    @property
+    def time_major(self) -> bool:
+        return self.code.mapping == "time-major"
+
+    @property
+    def places(self) -> NDArray[np.int32]:
+        """(words, n): where each code bit is sent, as time × S + stream."""
+        places = np.arange(self.words * self.n, dtype=np.int32).reshape(self.code.time_length, -1)
+        return np.ascontiguousarray(places if self.time_major else places.T).reshape(-1, self.n)
+
+    def problems(self) -> Iterator[Problem]:
+        streams, antennas = self.channel.streams, self.channel.rx_antennas
+        if antennas < streams:
+            yield Problem(
+                "channel.rx_antennas",
+                f"{antennas} receive antennas cannot separate {streams} streams. "
+                "Raise it, or lower channel.streams.",
+            )
+        if 2 <= self.n <= LONGEST_CODE:
+            yield from super().problems()
+        else:
+            yield Problem(
+                "code.time_length",
+                f"This makes a code of n = {self.n:,} bits. n must be from 2 to {LONGEST_CODE:,}.",
+            )

@@ -1,0 +1,1 @@
+"""Symbol maps, their soft inverses, and the information that they carry."""

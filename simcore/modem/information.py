@@ -1,0 +1,49 @@
+"""The BPSK AWGN channel that carries as much as a coded bit of another link does."""
+
+import math
+
+import numpy as np
+from scipy.special import log_expit, logsumexp
+
+from simcore.modem.gray import Modulation
+from simcore.polar.capacity import capacity_odds, snr_of_mean_capacity
+
+# In g, the Es/N0 of two neighbouring levels taken as BPSK. Below the first, information grows as
+# g. Above the second only neighbours are confused, to within e^−3g.
+_LINEAR_BELOW, _NEIGHBOURS_ABOVE = 1e-7, 8.0
+_LOG_FADES = np.arange(-60, 4, 0.25)  # ln |h|². The trapezoid rule converges geometrically here.
+
+
+def equivalent_bpsk_snr(modulation: Modulation, esn0: float, rayleigh: bool) -> float:
+    """Both SNRs are linear Es/N0."""
+    snr = esn0 / modulation.energy
+    if modulation.part_bits == 1 and not rayleigh:
+        return snr
+    fades = np.exp(_LOG_FADES) if rayleigh else np.ones(1)
+    odds = np.array([_information_odds(modulation, snr * fade) for fade in fades])
+    return snr_of_mean_capacity(odds, fades * np.exp(-fades))
+
+
+def _information_odds(modulation: Modulation, snr: float) -> float:
+    """ln I − ln(1 − I), with I the mean mutual information of a bit and its exact LLR."""
+    bits, count = modulation.part_bits, 2**modulation.part_bits
+    if snr < _LINEAR_BELOW:
+        return _information_odds(modulation, _LINEAR_BELOW) + math.log(snr / _LINEAR_BELOW)
+    if snr > _NEIGHBOURS_ABOVE:
+        borders = 2 * (count - 1) / (count * bits)
+        log_loss = log_expit(-capacity_odds(np.log(np.array(snr)))) + math.log(borders)
+    else:
+        log_loss = math.log(_equivocation(modulation, snr))
+    return math.log(-math.expm1(log_loss)) - log_loss
+
+
+def _equivocation(modulation: Modulation, snr: float) -> float:
+    """H(bit | y) in bits, as a mean over a part's bits."""
+    levels, step = math.sqrt(2 * snr) * modulation.levels, 0.1
+    received = np.arange(levels.min() - 9, levels.max() + 9, step)
+    joint = -((received - levels[:, None]) ** 2) / 2 - math.log(len(levels) * math.sqrt(2 * np.pi))
+    total = 0.0
+    for place in range(modulation.part_bits):
+        sides = logsumexp(joint.reshape(-1, 2, 2**place, len(received)), axis=(0, 2))
+        total += (np.exp(sides) * np.logaddexp(0, sides[::-1] - sides)).sum()
+    return total * step / modulation.part_bits / math.log(2)

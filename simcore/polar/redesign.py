@@ -1,0 +1,73 @@
+"""Giving each of eight frames its own code, between one draw of the channel and the next."""
+
+from simcore.jit import inline, kernel
+from simcore.polar.codec import Codec
+from simcore.polar.encoder import Encoder
+from simcore.polar.schedule import plan
+from simcore.polar.sliced import EVERY_FRAME, checks_on_codeword
+from simcore.simd.lanes import any_lane, splat, to_byte, where
+from simcore.simd.memory import EIGHT, Array, Rows, int_rows
+from simcore.simd.vector import Vector
+
+
+@kernel
+def adopt_best(codec: Codec, merits: Array, count: int, polynomial: int) -> None:
+    """Free each frame's `count` best positions. A tie goes to the higher one.
+
+    Args:
+        merits: (n, 8) float32, all positive.
+        polynomial: of the codec's CRC.
+    """
+    encoder, decoder = codec.encoder, codec.decoder
+    _free_best(int_rows(merits, EIGHT), len(merits), count, encoder, polynomial)
+    if not encoder.systematic:
+        checks_on_codeword(encoder.checks, decoder.checks)
+    if decoder.run_sc:
+        plan(decoder.schedule, encoder.information, EVERY_FRAME)
+
+
+@inline
+def _count_from(merit: Rows, n: int, bar: Vector) -> Vector:
+    even, odd, below = bar & 0, bar & 0, bar - 1
+    for i in range(0, n, 2):
+        even -= where(merit[i] > below, -1, bar & 0)
+        odd -= where(merit[i + 1] > below, -1, bar & 0)
+    return even + odd
+
+
+@inline
+def _bar(merit: Rows, n: int, count: int) -> Vector:
+    """A merit that `count` positions reach and no more exceed. Floats order as their bits do."""
+    bar, reached = splat(0, EIGHT), splat(n, EIGHT)
+    for bit in range(30, -1, -1):
+        if not any_lane(reached != count):
+            break
+        found = _count_from(merit, n, bar | (1 << bit))
+        bar, reached = (
+            where(found < count, bar, bar | (1 << bit)),
+            where(found < count, reached, found),
+        )
+    return bar
+
+
+@inline
+def _free_best(merit: Rows, n: int, count: int, encoder: Encoder, polynomial: int) -> None:
+    """From the top down, the i-th free position stands for D^i: so the CRC's bits come first."""
+    bar, crc_bits = _bar(merit, n, count), len(encoder.checks)
+    ties, taken = count - _count_from(merit, n, bar + 1), bar & 0
+    # D^i modulo the generator, with its highest power in the sign bit.
+    power, feedback = taken + (1 << (32 - crc_bits)), taken + (polynomial << (32 - crc_bits))
+    crc_position = int_rows(encoder.crc_positions, EIGHT)
+    for i in range(n - 1, -1, -1):
+        tied = merit[i] == bar
+        free = (merit[i] > bar) | (tied & (ties > 0))
+        in_crc = free & (taken < crc_bits)
+        encoder.information[i], encoder.payload[i] = to_byte(free), to_byte(free ^ in_crc)
+        own = where(free, power, power & 0)
+        for j in range(crc_bits):
+            encoder.checks[j, i] = to_byte(own << j < 0)
+        if any_lane(in_crc):
+            for j in range(crc_bits):
+                crc_position[j] = where(in_crc & (own << j < 0), i, crc_position[j])
+        power = where(free, where(power < 0, (power << 1) ^ feedback, power << 1), power)
+        ties, taken = where(tied, ties - 1, ties), where(free, taken + 1, taken)

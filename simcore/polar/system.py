@@ -1,0 +1,59 @@
+"""What all systems with one polar code, its constructions and its decoders have in common."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, TypeVar
+
+from simcore.interface import Chunk, Code, Link, OnProgress, System
+from simcore.polar.construction import best_positions, information_set
+from simcore.polar.profile import Profile
+from simcore.polar.tables import PolarScenario
+from simcore.seeds import entropy
+
+if TYPE_CHECKING:
+    from simcore.polar.codec import Codec
+
+P = TypeVar("P", bound=PolarScenario)
+
+_DESIGN_CHUNK = 64
+
+
+class PolarSystem(System[P]):
+    lanes = 8
+
+    @abstractmethod
+    def profile(self, scenario: P, x: float) -> Profile:
+        """The channel at `x`, as the scenario's construction takes it."""
+
+    @abstractmethod
+    def chain(self, scenario: P, codec: "Codec", x: float) -> Link:
+        """Everything between the codec's two ends."""
+
+    def counters(self, scenario: P) -> dict[str, str]:
+        return {"undetected_errors": "Undetected"} if scenario.code.check.bits else {}
+
+    def code_key(self, scenario: P, x: float) -> str:
+        return repr(scenario.code.design_point(x)) if scenario.code.uses_snr else "any"
+
+    def build(self, scenario: P, x: float, progress: OnProgress) -> Code:
+        code, x = scenario.code, scenario.code.design_point(x)
+        if code.construction != "monte-carlo":
+            return {"info_set": information_set(code, self.profile(scenario, x), progress)}
+        from simcore.polar.codec import genie_codec
+
+        codec = genie_codec(scenario.n, scenario.decoder.exact, scenario.words)
+        send_design_frames(self.chain(scenario, codec, x), code.design_frames, progress)
+        return {"info_set": best_positions(-codec.costs, code.positions)}
+
+    def link(self, scenario: P, code: Code, x: float) -> Link:
+        from simcore.polar.codec import make_codec
+
+        tables = scenario.code, scenario.decoder
+        codec = make_codec(*tables, scenario.n, code["info_set"], scenario.words, scenario.varying)
+        return self.chain(scenario, codec, x)
+
+
+def send_design_frames(link: Link, frames: int, progress: OnProgress) -> None:
+    """On random numbers that are no run's, and the same whatever the scenario's seed."""
+    for done in range(0, frames, _DESIGN_CHUNK):
+        progress(done / frames)
+        link(Chunk(min(_DESIGN_CHUNK, frames - done), entropy("design", done)))

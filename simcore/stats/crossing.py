@@ -1,0 +1,145 @@
+"""The SNR at which a curve reaches a target error rate, and the gap between two such SNRs."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Point = Mapping[str, Any]
+
+_Z = 1.959964
+_WIDE_BRACKET = math.log(
+    30
+)  # With no third point to show the bend, a fall beyond this may hide one.
+_SLIGHT_BEND_DB = 0.02
+_MOST_STEPS = 4
+
+
+class Estimate(NamedTuple):
+    """In dB, with its 95 % interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def shifted(self, offset: float) -> "Estimate":
+        return Estimate(*(x + offset for x in self))
+
+    def negated(self) -> "Estimate":
+        return Estimate(-self.value, -self.high, -self.low)
+
+    @property
+    def resolved(self) -> bool:
+        return not self.low <= 0 <= self.high
+
+
+class Crossing(NamedTuple):
+    snr: Estimate | None
+    doubt: str  # Why there is no number, or why to distrust it.
+    bracket: tuple[Point, ...] = ()
+    wanted: tuple[float, ...] = ()  # Sweep values to run or top up, which would lift the doubt.
+
+
+def find_crossing(points: Sequence[Point], rate: str, target: float) -> Crossing:
+    """Interpolate ln `rate` between the last point above `target` and the next one with errors."""
+    ran = sorted((point for point in points if point[rate] is not None), key=lambda p: p["x"])
+    measured = [point for point in ran if point[rate]]
+    above = [point for point in measured if point[rate] > target]
+    if not ran:
+        return Crossing(None, "It has no points yet.")
+    if not above:
+        if ran[0][f"{rate}_high"] > target and not ran[0][rate]:
+            return Crossing(None, "Its first point has too few frames.", wanted=(ran[0]["x"],))
+        wanted = _extrapolated(ran, rate, target, -1)
+        return Crossing(None, "It has no point above the target.", wanted=(wanted,))
+    if above[-1] is measured[-1]:
+        return _short_of_target(points, ran, above[-1], rate, target)
+    place = measured.index(above[-1])
+    bracket = measured[place], measured[place + 1]
+    if (snr := _interpolate(*bracket, rate, target)) is None:
+        doubt = "The points around the target are too alike for their few errors."
+        return Crossing(None, doubt, bracket, tuple(point["x"] for point in bracket))
+    neighbours = measured[max(place - 1, 0) : place] + measured[place + 2 : place + 3]
+    doubt = _bend(bracket, neighbours, rate, snr)
+    return Crossing(snr, doubt, bracket, (_between(*bracket, snr.value),) if doubt else ())
+
+
+def gap(first: Estimate, second: Estimate) -> Estimate:
+    """first − second, for independent estimates: each limit joins two one-sided errors.
+
+    >>> gap(Estimate(5.0, 2.0, 6.0), Estimate(1.0, 1.0, 5.0))
+    Estimate(value=4.0, low=-1.0, high=5.0)
+    """
+    value = first.value - second.value
+    down = math.hypot(first.value - first.low, second.high - second.value)
+    up = math.hypot(first.high - first.value, second.value - second.low)
+    return Estimate(value, value - down, value + up)
+
+
+def _interpolate(before: Point, after: Point, rate: str, target: float) -> Estimate | None:
+    """Fieller's interval: the fractions f at which the line is within z σ(f) of the target.
+
+    None if the slope might be 0, when that set has no ends.
+    """
+    height, fall = math.log(before[rate] / target), math.log(before[rate] / after[rate])
+    first, second = ((_Z * _log_error(point, rate)) ** 2 for point in (before, after))
+    a, b, c = fall**2 - first - second, height * fall - first, height**2 - first
+    if a <= 0:
+        return None
+    root, span = math.sqrt(max(b * b - a * c, 0)), after["x"] - before["x"]
+    return Estimate(
+        *(before["x"] + span * f for f in (height / fall, (b - root) / a, (b + root) / a))
+    )
+
+
+def _log_error(point: Point, rate: str) -> float:
+    return math.log(point[f"{rate}_high"] / point[f"{rate}_low"]) / (2 * _Z)
+
+
+def _bend(bracket: Sequence[Point], neighbours: list[Point], rate: str, snr: Estimate) -> str:
+    """A warning, if a parabola through a third point would move the answer by a standard error."""
+    before, after = bracket
+    fall = math.log(before[rate] / after[rate])
+    if not neighbours:
+        wide = fall > _WIDE_BRACKET
+        return "The two points are far apart, so the curve's bend may matter." * wide
+    three = [*bracket, min(neighbours, key=lambda point: _log_error(point, rate))]
+    curvature = np.polyfit(
+        [p["x"] - snr.value for p in three], np.log([p[rate] for p in three]), 2
+    )[0]
+    lift = curvature * (snr.value - before["x"]) * (snr.value - after["x"])
+    shift = lift * (after["x"] - before["x"]) / fall
+    if abs(shift) < max(_SLIGHT_BEND_DB, (snr.high - snr.low) / (2 * _Z)):
+        return ""
+    return f"The two points are far apart: the curve's bend may move this by {shift:+.2f} dB."
+
+
+def _short_of_target(
+    points: Sequence[Point], ran: list[Point], last: Point, rate: str, target: float
+) -> Crossing:
+    if last is ran[-1]:
+        planned = [point["x"] for point in points if point["x"] > last["x"]]
+        wanted = min(planned, default=_extrapolated(ran, rate, target, 1))
+        return Crossing(None, "It has no point below the target.", wanted=(wanted,))
+    clean = ran[ran.index(last) + 1]
+    too_short = clean[f"{rate}_high"] > target / 10
+    wanted = clean["x"] if too_short else _between(last, clean, (last["x"] + clean["x"]) / 2)
+    return Crossing(None, "The next point has no errors, so it gives no slope.", wanted=(wanted,))
+
+
+def _extrapolated(ran: list[Point], rate: str, target: float, direction: int) -> float:
+    """A whole number of steps beyond one end of the curve, to where it should pass the target."""
+    *inner, end = ran[::direction]
+    if not inner:
+        return end["x"] + direction
+    step, steps = end["x"] - inner[-1]["x"], 1
+    if end[rate] and inner[-1][rate] and (change := math.log(end[rate] / inner[-1][rate])):
+        steps = min(max(math.ceil(math.log(target / end[rate]) / change + 0.2), 1), _MOST_STEPS)
+    return round(end["x"] + steps * step, 6)
+
+
+def _between(before: Point, after: Point, near: float) -> float:
+    """The quarter point nearest to `near`."""
+    quarters = np.linspace(before["x"], after["x"], 5)[1:-1]
+    return round(float(quarters[abs(quarters - near).argmin()]), 6)

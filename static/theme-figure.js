@@ -1,0 +1,23 @@
+// Gives a figure that the server describes the colours of the page, or of paper.
+export const PAPER = { text: "#000", ink: "#000", grid: "#d5d5d5", minor: "#eee", background: "#fff" };
+export const SHARED_CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false };
+
+export function screenColours(element) {
+  const style = getComputedStyle(element);
+  const read = (name) => style.getPropertyValue(name).trim();
+  const lines = { ink: read("--ink"), grid: read("--grid"), minor: read("--minor-grid") };
+  return { text: style.color, background: "rgba(0, 0, 0, 0)", ...lines };
+}
+
+export function themed(json, colours, fontSize) {
+  const recolour = (key, value) => (key === "color" && value === "#000000" ? colours.ink : value);
+  const { data, layout } = JSON.parse(json, recolour);
+  for (const axis of [layout.xaxis, layout.yaxis]) {
+    Object.assign(axis, { gridcolor: colours.grid, linecolor: colours.text, tickcolor: colours.text });
+    axis.minor.gridcolor = colours.minor;
+  }
+  layout.font = { family: getComputedStyle(document.body).fontFamily, size: fontSize, color: colours.text };
+  layout.paper_bgcolor = layout.plot_bgcolor = colours.background;
+  layout.modebar = { bgcolor: colours.background, color: "#8891a4", activecolor: colours.text };
+  return { data, layout };
+}

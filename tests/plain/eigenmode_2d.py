@@ -1,0 +1,68 @@
+"""The real model on LAPACK's eigenvalues, and the precoded link that it stands for."""
+
+import numpy as np
+
+from tests.plain.polar import PlainCodec
+from tests.plain.polar_awgn import complex_normal
+
+
+def estimates(channel, frames, rng):
+    """√(1 − ε) A W Bᵀ, as [frame, L, S]."""
+
+    def root(size, rho):
+        distances = abs(np.arange(size) - np.arange(size)[:, None])
+        return np.linalg.cholesky(rho**distances).astype(np.complex64)
+
+    matrix = complex_normal(rng, frames, channel.rx_antennas, channel.streams)
+    if channel.rho_tx or channel.rho_rx:
+        matrix = root(channel.rx_antennas, channel.rho_rx) @ matrix
+        matrix = matrix @ root(channel.streams, channel.rho_tx).T
+    return (1 - channel.csi_error) ** 0.5 * matrix
+
+
+def dealt(scenario):
+    ranks, half = list(range(scenario.channel.streams)), scenario.channel.streams // 2
+    return ranks[:half] + ranks[half:][::-1] if scenario.code.order == "folded" else ranks
+
+
+def real_model(scenario, symbols, snr, rng):
+    """The gains [frame, S] and R [frame, S, T]."""
+    channel, (frames, streams, _) = scenario.channel, symbols.shape
+    if channel.gains:
+        gains = (1 - channel.csi_error) * np.tile(np.float32(sorted(channel.gains)), (frames, 1))
+    else:
+        matrix = estimates(channel, frames, rng)
+        gains = np.maximum(np.linalg.eigvalsh(matrix.conj().mT @ matrix), 0)
+    gains = gains[:, ::-1][:, dealt(scenario)]
+    sent = np.sqrt(gains)[..., None] * symbols
+    if channel.csi_error:
+        errors = rng.standard_normal((frames, streams, streams), np.float32)
+        sent += (channel.csi_error / 2) ** 0.5 * errors @ symbols
+    noise = rng.standard_normal(symbols.shape, np.float32) / (2 * snr) ** 0.5
+    return gains, sent / streams**0.5 + noise
+
+
+def precoded(scenario, symbols, snr, rng):
+    """The same, by sending along the estimate's singular vectors through the true channel."""
+    known, (frames, streams, length) = estimates(scenario.channel, len(symbols), rng), symbols.shape
+    true = known + scenario.channel.csi_error**0.5 * complex_normal(rng, *known.shape)
+    left, values, right = np.linalg.svd(known, full_matrices=False)
+    order = dealt(scenario)
+    noise = complex_normal(rng, frames, known.shape[1], length) / snr**0.5
+    received = true @ right[:, order].conj().mT @ symbols / streams**0.5 + noise
+    return values[:, order] ** 2, (left[..., order].conj().mT @ received).real
+
+
+def bit_errors(scenario, code, x, frames, rng, air=real_model):
+    """Of each frame, with one code for all."""
+    channel, length, k = scenario.channel, scenario.code.time_length, scenario.code.k
+    streams, time_major = channel.streams, scenario.code.mapping == "time-major"
+    array_gain = float(np.mean(channel.gains or channel.rx_antennas))
+    snr = 10 ** (x / 10) * (k / length / array_gain if scenario.sweep.axis == "ebn0_db" else 1)
+    codec = PlainCodec(scenario.code, scenario.decoder, streams * length, code["info_set"])
+    payload = rng.integers(0, 2, (frames, k), np.uint8)
+    bits = codec.encode(payload).reshape(frames, -1, streams if time_major else length)
+    symbols = 1 - 2 * (bits.mT if time_major else bits).astype(np.float32)
+    gains, received = air(scenario, symbols, snr, rng)
+    llr = 4 * np.sqrt(gains / streams)[..., None] * received / (1 / snr + channel.csi_error)
+    return codec.bit_errors(payload, (llr.mT if time_major else llr).reshape(frames, -1))
