@@ -38,6 +38,13 @@ def _eigenmode(antennas: int, snr_db: float, batch: int, **more: float) -> Case:
     return _case(name, "eigenmode-2d", "snr_db", snr_db, batch, code=code, channel=channel)
 
 
+def _spatial(kind: str, variant: str = "") -> Case:
+    detector = {"kind": kind, "variant": variant or None}
+    name = f"{kind.upper()} {variant}".strip() + ", 16 × 32 antennas, 16-QAM"
+    code = {"construction": "pw"}
+    return _case(name, "spatial-modulation", "esn0_db", -5.0, 128, code=code, detector=detector)
+
+
 def changed(case: Case, name: str, changes: dict[str, Any]) -> Case:
     """`changes` are by dotted path."""
     fields = case.scenario.by_path() | changes | {"name": name}
@@ -65,6 +72,8 @@ CASES = [
     _eigenmode(16, -2.0, batch=2048),
     _eigenmode(64, -9.0, batch=1024),
     _eigenmode(16, 0.0, batch=1024, **_ESTIMATED),
+    _spatial("ml"),
+    *(_spatial(k, variant) for k in ("mmse", "omp", "amp") for variant in ("paper", "calibrated")),
 ]
 
 _DESIGNS: dict[str, dict[str, Any]] = {
@@ -100,5 +109,11 @@ LARGEST = [
         _eigenmode(16, 0.0, 0, **_ESTIMATED),
         "Memory: eigenmodes, 256 × 1024, correlated, SCL-256, design for each frame",
         _LONGEST | _WIDEST | {"code.design": "instantaneous"},
+    ),
+    changed(
+        _spatial("mmse"),
+        "Memory: MMSE, 8 users, 128 × 256 antennas, 1024 slots",
+        {"channel.users": 8, "channel.tx_antennas": 128, "channel.rx_antennas": 256}
+        | {"channel.modulation": "bpsk", "code.time_length": 1024},
     ),
 ]

@@ -37,6 +37,11 @@ def unwatched(share: float) -> None:
     """The `OnProgress` of work that nobody follows."""
 
 
+def part_of(progress: OnProgress, part: int, parts: int) -> OnProgress:
+    """For one of several equal parts of the work, counted from 0."""
+    return lambda share: progress((part + share) / parts)
+
+
 class Fact(NamedTuple):
     label: str
     value: float
@@ -74,7 +79,7 @@ class System(ABC, Generic[S]):
 
     @abstractmethod
     def axes(self, scenario: S) -> dict[str, Axis]:
-        """An entry for each choice of `sweep.axis`."""
+        """An entry for each choice of `sweep.axis`, and any other that a curve converts to."""
 
     def counters(self, scenario: S) -> dict[str, str]:
         """Labels of the tally's further keys, which each point reports."""

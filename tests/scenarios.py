@@ -22,6 +22,11 @@ def eigenmode(**changes):
     return mimo(**{"system": "eigenmode-2d"} | changes)
 
 
+def spatial(**changes):
+    fields = {"system": "spatial-modulation", "sweep.axis": "esn0_db", "sweep.values": [-6.0]}
+    return _scenario(fields | {"code.construction": "pw"}, changes)
+
+
 def fixed_gains(*gains):
     return {"channel__model": "fixed", "channel__streams": len(gains), "channel__gains": gains}
 
@@ -66,4 +71,5 @@ REFUSED = [
     (eigenmode(channel__model="fixed"), "channel.gains", "required with channel.model = fixed"),
     (eigenmode(channel__model="fixed", channel__gains=[1, 2]), "channel.gains", "there are 2"),
     (eigenmode(channel__model="fixed", channel__gains=[1, 0]), "channel.gains", "Entry 2: 0"),
+    (spatial(channel__users=3), "detector.kind", "16,777,216 joint choices a slot, and the limit"),
 ]

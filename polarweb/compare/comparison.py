@@ -115,6 +115,7 @@ class Comparison:
         shown["differences"] = code_differences(
             (designs[other.curve.run.pk], designs[need.curve.run.pk]) for need, other in pairs
         )
+        shown["same"] = all(difference.same for difference in shown["differences"])
         if self.view == "designs":
             shown["runs"] = [(d, look(d.place), pictures(d)) for d in designs.values()]
         return shown

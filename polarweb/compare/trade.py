@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from html import escape
+from statistics import median
 from typing import Any
 
 from polarweb.compare.answers import Need
@@ -13,7 +14,7 @@ from simcore.scenario.fields import Kind, all_fields
 
 MEASURED_TIME = "frame_time"
 _TIME = Fact("Measured time per frame", 0, "µs", cost=True)
-_LOG_SCALE_FROM = 8
+_LOG_SCALE_FROM, _MOST_NAMED = 8, 10
 
 
 def varying_facts(curves: list[Curve]) -> dict[str, Fact]:
@@ -47,8 +48,10 @@ def trade_figure(found: list[Need], name: str, fact: Fact, axis: Axis) -> Json:
         ticks = sorted(set(xs))
         x_axis |= {"tickvals": ticks, "ticktext": [*map(formatting.quantity, ticks)]}
         x_axis["minor"] = {"showgrid": False}
-    traces = [*_family_lines(placed), *(_marker(x, need, fact) for x, need in placed)]
-    return framed(traces, x_axis, plain_axis(f"{axis_html(axis)} needed (dB)"))
+    lines, markers = _family_lines(placed), [_marker(x, need, fact) for x, need in placed]
+    if not lines and len(markers) <= _MOST_NAMED:
+        markers = [_named(marker, markers) for marker in markers]
+    return framed(lines + markers, x_axis, plain_axis(f"{axis_html(axis)} needed (dB)"))
 
 
 def _marker(x: float, need: Need, fact: Fact) -> Json:
@@ -69,6 +72,16 @@ def _marker(x: float, need: Need, fact: Fact) -> Json:
         "hovertext": [f"{name}<br>{size}<br>Needs {formatting.estimate(*need.snr)}"],
         "hoverinfo": "text",
     }
+
+
+def _named(marker: Json, markers: list[Json]) -> Json:
+    """With its name towards the middle, and away from any marker at nearly its height."""
+    rises = [other["y"][0] - marker["y"][0] for other in markers if other is not marker] or [0]
+    nearest, span = min(rises, key=abs), max(*rises, 0) - min(*rises, 0)
+    height = "middle" if abs(nearest) >= span / 25 else "top" if nearest < 0 else "bottom"
+    side = "left" if marker["x"][0] > median(other["x"][0] for other in markers) else "right"
+    text = {"text": [f" {marker['name']} "], "textposition": f"{height} {side}"}
+    return marker | text | {"mode": "markers+text", "textfont": {"size": 12}}
 
 
 def _family_lines(placed: list[tuple[float, Need]]) -> list[Json]:

@@ -92,7 +92,7 @@ def starting_texts(system: System[Any]) -> Texts:
     return defaults | {
         path: text
         for path, text in example.items()
-        if path != "name" and not path.startswith("stop.") and not _is_derived(system, path)
+        if not path.startswith("stop.") and not _is_derived(system, path)
     }
 
 
@@ -108,7 +108,7 @@ def switched_texts(form: ScenarioForm, system: System[Any]) -> Texts:
 
 
 def _is_derived(system: System[Any], path: str) -> bool:
-    return all_fields(system.model)[path].info.default_factory is not None
+    return bool(all_fields(system.model)[path].shown.blank)
 
 
 def _form_specs(model: type[Scenario]) -> dict[str, FieldSpec]:
@@ -124,7 +124,8 @@ def _field(spec: FieldSpec) -> forms.Field:
     widget: forms.Widget
     if spec.kind is Kind.CHOICE:
         labels = [(choice, spec.shown.labels.get(choice, choice)) for choice in spec.choices]
-        widget = forms.Select(choices=labels)
+        automatic = [("", f"Automatic: {spec.shown.blank}")] if spec.shown.blank else []
+        widget = forms.Select(choices=automatic + labels)
     elif spec.kind in (Kind.INTEGERS, Kind.TABLES):
         widget = forms.Textarea(attributes | {"rows": "3"})
     else:

@@ -19,10 +19,10 @@ def draw_gains(stream: Array, rx_antennas: int, amplitude: float, gains: Array) 
     """A = amplitude R: CN(0, 1) above R's diagonal, and √Gamma(L − s, 1) on it.
 
     Args:
-        gains: (S, S, 2, 8) float32. Writes the upper triangle.
+        gains: (min(L, S), S, 2, 8) float32. Writes the upper triangle.
     """
-    streams, gain = len(gains), float_rows(gains, EIGHT)
-    for s in range(streams):
+    streams, gain = gains.shape[1], float_rows(gains, EIGHT)
+    for s in range(len(gains)):
         diagonal, end = 2 * (s * streams + s), 2 * (s + 1) * streams
         gain[diagonal] = sqrt(draw_gamma(stream, rx_antennas - s)) * amplitude
         gain[diagonal + 1] = splat(0.0, EIGHT)

@@ -18,29 +18,36 @@ class Mmse(NamedTuple):
     # (S, S, 4, 8): entry r of column j of Q1, then of Q2. Both are upper triangular, so column j
     # ends after 4 (j + 1) rows.
     basis: Array
-    weights: Array  # (S, S, 2, 8): the conjugate of 4 (M Aᴴ)_sr / M_ss.
+    weights: Array  # (S, rows of A, 2, 8): the conjugate of 4 (M Aᴴ)_sr / M_ss.
+    errors: Array  # (S, 8): M_ss.
 
 
-def make_mmse(streams: int) -> Mmse:
-    return Mmse(float_buffer(streams, streams, 4), float_buffer(streams, streams, 2))
+def make_mmse(streams: int, rows: int) -> Mmse:
+    shapes = (streams, streams, 4), (streams, rows, 2), (streams,)
+    return Mmse(*(float_buffer(*shape) for shape in shapes))
 
 
 @kernel
-def prepare_mmse(mmse: Mmse, gains: Array) -> None:
-    """All the work that depends only on the channel: `gains`, (S, S, 2, 8), upper triangular."""
-    streams, gain, zero = len(gains), float_rows(gains, EIGHT), splat(0.0, EIGHT)
+def prepare_mmse(mmse: Mmse, gains: Array, scale: float) -> None:
+    """All the work that depends only on the channel, A = scale × `gains`.
+
+    Args:
+        gains: (rows, S, 2, 8), upper triangular, with no more rows than columns.
+    """
+    streams, gain, zero = gains.shape[1], float_rows(gains, EIGHT), splat(0.0, EIGHT)
     for j in range(streams):
         column = float_rows(mmse.basis[j], EIGHT)
-        for r in range(j + 1):
+        for part in range(4 * (j + 1)):
+            column[part] = zero
+        for r in range(min(j + 1, len(gains))):
             entry = 2 * (r * streams + j)
-            column[4 * r], column[4 * r + 1] = gain[entry], gain[entry + 1]
-            column[4 * r + 2], column[4 * r + 3] = zero, zero
+            column[4 * r], column[4 * r + 1] = gain[entry] * scale, gain[entry + 1] * scale
         column[4 * j + 2] = zero + 1.0
         for i in range(j):
             _remove_projection(column, float_rows(mmse.basis[i], EIGHT), 4 * (i + 1))
         _normalise(column, 4 * (j + 1))
     for s in range(streams):
-        _form_weights(mmse.basis, s, float_rows(mmse.weights[s], EIGHT))
+        _form_weights(mmse, s)
 
 
 @kernel
@@ -79,18 +86,19 @@ def _normalise(column: Rows, rows: int) -> None:
 
 
 @inline
-def _form_weights(basis: Array, s: int, weight: Rows) -> None:
+def _form_weights(mmse: Mmse, s: int) -> None:
     """weight_r = 4 Σ_j conj(Q2_sj) Q1_rj / Σ_j |Q2_sj|²."""
-    streams, error = len(basis), splat(0.0, EIGHT)
-    for part in range(2 * streams):
+    basis, weight = mmse.basis, float_rows(mmse.weights[s], EIGHT)
+    streams, rows, error = len(basis), mmse.weights.shape[1], splat(0.0, EIGHT)
+    for part in range(2 * rows):
         weight[part] = splat(0.0, EIGHT)
     for j in range(s, streams):
         column = float_rows(basis[j], EIGHT)
         real, imaginary = column[4 * s + 2], column[4 * s + 3]
         error += real * real + imaginary * imaginary
-        for r in range(j + 1):
+        for r in range(min(j + 1, rows)):
             weight[2 * r] += real * column[4 * r] + imaginary * column[4 * r + 1]
             weight[2 * r + 1] += real * column[4 * r + 1] - imaginary * column[4 * r]
-    scale = 4.0 / error
-    for part in range(2 * streams):
+    float_rows(mmse.errors, EIGHT)[s], scale = error, 4.0 / error
+    for part in range(2 * rows):
         weight[part] *= scale

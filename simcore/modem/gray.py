@@ -31,6 +31,15 @@ class Modulation(NamedTuple):
             levels = (1 - 2 * (labels >> place & 1)) * (2**place - levels)
         return levels
 
+    @property
+    def points(self) -> NDArray[np.complex128]:
+        """By label with the first bit most significant, and of mean energy 1."""
+        bits = np.arange(2**self.bits)[:, None] >> np.arange(self.bits)[::-1] & 1
+        labels = (
+            bits.reshape(-1, self.part_bits, self.parts).mT @ 2 ** np.arange(self.part_bits)[::-1]
+        )
+        return self.levels[labels] @ np.array([1, 1j])[: self.parts] / np.sqrt(self.energy)
+
 
 MODULATIONS = {
     "bpsk": Modulation("BPSK", 1, 1),

@@ -55,7 +55,7 @@ _CRCS = {
     name: f"{crc.bits} bits, 0x{crc.polynomial:X}" if crc.bits else "No CRC"
     for name, crc in NAMED_CRCS.items()
 }
-_DECODERS = {
+DECODERS = {
     "sc": "SC: successive cancellation",
     "scl": "SCL: list decoding",
     "adaptive-scl": "Adaptive SCL: longer lists until the CRC passes",
@@ -78,6 +78,18 @@ class _OnlyWithout(Only):
         return f"a {self.path} other than {', '.join(map(str, self.values))}"
 
 
+ListSize = Annotated[
+    PowerOfTwo,
+    Shown(unit="paths"),
+    Field(ge=1, le=256, title="List size", description="A power of two."),
+]
+DesignSnr = Annotated[
+    Decibels | None,
+    Shown(unit="dB", blank="redesign at every point"),
+    Field(
+        title="Design SNR", description="One design for the whole curve, on the axis of the sweep."
+    ),
+]
 DesignFrames = Annotated[
     int,
     Only("code.construction", ("monte-carlo",)),
@@ -106,15 +118,7 @@ class PolarCode(Table):
         title="Construction",
         description="How the positions that carry data are chosen. 5G reaches n = 1024.",
     )
-    design_snr_db: Annotated[
-        Decibels | None,
-        _OnlyWithout("code.construction", _WITHOUT_SNR),
-        Shown(unit="dB", blank="redesign at every point"),
-    ] = Field(
-        None,
-        title="Design SNR",
-        description="One design for the whole curve, on the axis of the sweep.",
-    )
+    design_snr_db: Annotated[DesignSnr, _OnlyWithout("code.construction", _WITHOUT_SNR)] = None
     design_frames: DesignFrames = 10_000
     sequence: Annotated[
         list[int] | None, Only("code.construction", ("sequence",), required=True)
@@ -218,11 +222,15 @@ class PolarCode(Table):
             yield from position_problems("code.info_set", self.info_set, n, self.positions)
         if self.sequence is not None:
             yield from _sequence_problems(self.sequence, n)
-        if self.construction == "5g" and n > LONGEST_5G_CODE:
-            yield Problem(
-                "code.construction",
-                f"The 5G sequence ends at n = {LONGEST_5G_CODE}, and n is {n}. Use ga, rca or pw.",
-            )
+        yield from fixed_order_problems(self.construction, n)
+
+
+def fixed_order_problems(construction: str, n: int) -> Iterator[Problem]:
+    if construction == "5g" and n > LONGEST_5G_CODE:
+        yield Problem(
+            "code.construction",
+            f"The 5G sequence ends at n = {LONGEST_5G_CODE}, and n is {n}. Try pw.",
+        )
 
 
 def _sequence_problems(sequence: list[int], n: int) -> Iterator[Problem]:
@@ -238,23 +246,21 @@ def position_problems(field: str, info_set: list[int], n: int, needed: int) -> I
     elif repeated := [position for position, times in Counter(info_set).items() if times > 1]:
         message = f"Position {repeated[0]} comes twice. Each may be used once."
     elif len(info_set) != needed:
-        message = f"{len(info_set)} positions are given, but payload and CRC need {needed}."
+        message = f"{len(info_set)} positions are given, but the code's bits need {needed}."
     else:
         return
     yield Problem(field, message)
 
 
 class Decoder(Table):
-    kind: Annotated[Literal["sc", "scl", "adaptive-scl"], Shown(labels=_DECODERS)] = Field(
+    kind: Annotated[Literal["sc", "scl", "adaptive-scl"], Shown(labels=DECODERS)] = Field(
         "sc",
         title="Decoder",
         description="SC ignores the CRC. SCL returns the best path that passes it, or else the "
         "best of all. Adaptive SCL tries SC, then lists of 2, 4 and so on: it is quicker, and with "
         "a short CRC it errs more.",
     )
-    list_size: Annotated[
-        PowerOfTwo, Only("decoder.kind", ("scl", "adaptive-scl"), harmless=1), Shown(unit="paths")
-    ] = Field(8, ge=1, le=256, title="List size", description="A power of two.")
+    list_size: Annotated[ListSize, Only("decoder.kind", ("scl", "adaptive-scl"), harmless=1)] = 8
     check_node: Annotated[
         Literal["min-sum", "exact"], Shown(labels={"min-sum": "Min-sum", "exact": "Exact"})
     ] = Field(
@@ -265,7 +271,7 @@ class Decoder(Table):
 
     @property
     def paths(self) -> int:
-        return 1 if self.kind == "sc" else self.list_size
+        return self.list_size if self.kind in ("scl", "adaptive-scl") else 1
 
     @property
     def exact(self) -> bool:
@@ -278,9 +284,11 @@ class Decoder(Table):
         return doubling if self.kind == "adaptive-scl" else [self.paths]
 
     def summary(self) -> str:
+        return f"{self._name()} exact" if self.exact else self._name()
+
+    def _name(self) -> str:
         name = "SC" if self.kind == "sc" else f"SCL-{self.list_size}"
-        name = f"Adaptive {name}" if self.kind == "adaptive-scl" else name
-        return f"{name} exact" if self.exact else name
+        return f"Adaptive {name}" if self.kind == "adaptive-scl" else name
 
     def word_seconds(self, n: int) -> float:
         """A rough time to make and decode one codeword. Chunk sizes, and so counts, rest on it."""

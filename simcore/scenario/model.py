@@ -136,6 +136,10 @@ class Scenario(Table):
         """The default name."""
         return self.system
 
+    def derived_defaults(self) -> dict[str, Any]:
+        """By dotted path, defaults that rest on other fields. They fill fields that are None."""
+        return {}
+
     def problems(self) -> Iterator[Problem]:
         """Faults that involve several fields. Each field is valid by itself when this runs."""
         yield from ()
@@ -162,18 +166,26 @@ class Scenario(Table):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
+        for path, value in self.derived_defaults().items():
+            table, name = self._holder(path)
+            if getattr(table, name) is None:
+                vars(table)[name] = value  # It is frozen, and the field must not count as given.
         misplaced = [*self._misplaced_fields(), *self._misplaced_limits()]
         if problems := misplaced or list(self.problems()):
             raise ScenarioError(problems)
         return self
+
+    def _holder(self, path: str) -> tuple[Table, str]:
+        *parents, name = path.split(".")
+        return reduce(getattr, parents, self), name
 
     def _misplaced_fields(self) -> Iterator[Problem]:
         values = flatten(self.model_dump())
         for path, spec in all_fields(type(self)).items():
             if spec.only is None:
                 continue
-            *parents, name = path.split(".")
-            given = name in reduce(getattr, parents, self).model_fields_set
+            table, name = self._holder(path)
+            given = name in table.model_fields_set
             if spec.applies(values):
                 if spec.required and not given:
                     yield Problem(path, f"This field is required with {spec.only}.")

@@ -46,14 +46,14 @@ REFERENCE = {
 
 def detect(streams, antennas, snr, length, index=0, edit=lambda gains: None):
     """Eight frames through the kernels: A, x, y and the LLRs, each with the frame first."""
-    stream, mmse = new_stream(chunk_entropy(1, 0.0, index)), make_mmse(streams)
+    stream, mmse = new_stream(chunk_entropy(1, 0.0, index)), make_mmse(streams, streams)
     gains, received = float_buffer(streams, streams, 2), float_buffer(length, streams, 2)
     signs = np.random.default_rng(index).choice([-1, 1], (length, streams, 8))
     symbols, llrs = aligned_copy(signs, np.float32), float_buffer(length, streams)
     draw_gains(stream, antennas, math.sqrt(snr / streams), gains)
     edit(gains)
     propagate(stream, gains, symbols, received)
-    prepare_mmse(mmse, gains)
+    prepare_mmse(mmse, gains, 1.0)
     detect_mmse(mmse, received, llrs)
     channel, y = (part[:, :, 0] + np.complex128(1j) * part[:, :, 1] for part in (gains, received))
     return channel.transpose(2, 0, 1), symbols.T, y.T, llrs.T

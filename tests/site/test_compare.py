@@ -7,7 +7,7 @@ from django.urls import reverse
 import simcore
 from polarweb.runs.models import Run
 from simcore.presets import all_presets
-from tests.scenarios import awgn, eigenmode, mimo
+from tests.scenarios import awgn, eigenmode, mimo, spatial
 from tests.site.working import work_off
 
 SWEEP = {"sweep__values": [2, 3, 4]}
@@ -193,3 +193,25 @@ def test_the_positions_that_differ_are_those_of_simcore_design(signed_in, start)
     assert [set(side.only) for side in difference.sides] == [first - second, second - first]
     marks = go.Figure(difference.figure).data[1]
     assert {16 * y + x for x, y in zip(marks.x, marks.y, strict=True)} == first - second != set()
+
+
+def test_detectors_trade_snr_for_operations_and_for_measured_time(signed_in, start):
+    sweep = {"sweep__values": [-8, -6, -4]}
+    runs = start(spatial(**sweep)), start(spatial(detector__kind="omp", **sweep))
+    slow = work_off(runs[0])["points"][1:]
+
+    counted, timed = (
+        compare(signed_in, *runs, view="needed", target=0.12, **query).context["comparison"]
+        for query in ({}, {"against": "frame_time"})
+    )
+
+    assert [value for _, value in counted.rows] == [99584, 6248]
+    seconds = sum(point["seconds"] for point in slow) / sum(point["frames"] for point in slow)
+    assert go.Figure(timed.figure).data[0].x == pytest.approx([1e6 * seconds])
+
+
+def test_an_ebn0_per_antenna_is_summed_over_the_array_before_it_meets_another(signed_in, start):
+    runs = start(spatial(sweep__axis="ebn0_db", sweep__values=[-10])), start(mimo())
+    work_off()
+
+    assert lines(compare(signed_in, *runs))[0]["x"] == pytest.approx([10 * math.log10(32) - 10])

@@ -33,7 +33,7 @@ def rayleigh_link(scenario: Mimo2dScenario, codec: Codec, snr: float) -> Link:
         grid=float_buffer(length, streams),
         gains=float_buffer(streams, streams, 2),
         received=float_buffer(length, streams, 2),
-        mmse=make_mmse(streams),
+        mmse=make_mmse(streams, streams),
     )
     return chain_link(codec, scenario.frame_bits, _simulate, air, scenario.counted_words)
 
@@ -46,7 +46,7 @@ def _simulate(codec: Codec, stream: Array, frames: int, air: AirInterface, count
             modulate(codec.codewords[word], air.places[word], air.grid)
         draw_gains(stream, air.rx_antennas, air.amplitude, air.gains)
         propagate(stream, air.gains, air.grid, air.received)
-        prepare_mmse(air.mmse, air.gains)
+        prepare_mmse(air.mmse, air.gains, 1.0)
         detect_mmse(air.mmse, air.received, air.grid)
         for word in range(counted):
             collect(air.grid, air.places[word], codec.decoder.llrs)

@@ -1,0 +1,134 @@
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from pydantic import Field
+
+from simcore.modem import gray
+from simcore.polar.tables import SHORT_NAMES, fixed_order_problems, position_problems
+from simcore.scenario.errors import Problem
+from simcore.scenario.model import Scenario
+from simcore.systems.spatial_modulation.tables import (
+    Detector,
+    SpatialChannel,
+    SpatialCode,
+    SpatialDecoder,
+    SpatialSweep,
+)
+
+LARGEST_SEARCH = 65536
+_SLOT_BITS = (2, 4, 8)
+_SCHEMES = {"2d": "2-D", "1d": "1-D", "time-only": "Time-only"}
+
+
+class SpatialScenario(Scenario):
+    system: Literal["spatial-modulation"] = Field(title="System")
+    sweep: SpatialSweep = Field(title="Sweep")
+    channel: SpatialChannel = Field(default_factory=SpatialChannel, title="Channel")
+    code: SpatialCode = Field(default_factory=SpatialCode, title="Code")
+    detector: Detector = Field(default_factory=Detector, title="Detector")
+    decoder: SpatialDecoder = Field(default_factory=SpatialDecoder, title="Decoder")
+
+    @property
+    def modulation(self) -> gray.Modulation:
+        return gray.MODULATIONS[self.channel.modulation]
+
+    @property
+    def slot_bits(self) -> int:
+        return self.channel.tx_antennas.bit_length() - 1 + self.modulation.bits
+
+    @property
+    def n(self) -> int:
+        return self.slot_bits * self.code.time_length
+
+    @property
+    def k_space(self) -> int:
+        if self.code.scheme != "2d":
+            return self.slot_bits
+        return self.code.k_space or len(self.code.info_space or []) or self.slot_bits // 2
+
+    @property
+    def k_time(self) -> int:
+        usual = max(1, self.code.time_length // (2 if self.code.scheme == "2d" else 4))
+        return self.code.k_time or len(self.code.info_time or []) or usual
+
+    @property
+    def k(self) -> int:
+        """Of one user."""
+        if self.code.scheme != "1d":
+            return self.k_space * self.k_time
+        return self.code.k or len(self.code.info_set or []) or self.n // 4
+
+    def derived_defaults(self) -> dict[str, Any]:
+        return {
+            "code.k_space": self.k_space,
+            "code.k_time": self.k_time,
+            "code.k": self.k,
+            "detector.iterations": self.detector.rounds,
+            "decoder.kind": "two-stage" if self.code.scheme == "2d" else "sc",
+        }
+
+    def summary(self) -> str:
+        channel, code = self.channel, self.code
+        parts = [f"{channel.users} users"] if channel.users > 1 else []
+        parts += [
+            f"{_SCHEMES[code.scheme]} ({self.n}, {self.k})",
+            f"{channel.tx_antennas} × {channel.rx_antennas} antennas",
+            self.modulation.label,
+            self.detector.summary(),
+            self.decoder.summary(),
+            SHORT_NAMES.get(code.construction, code.construction),
+        ]
+        return ", ".join(parts)
+
+    def problems(self) -> Iterator[Problem]:
+        if self.slot_bits not in _SLOT_BITS:
+            fitting = [
+                2 ** (s - self.modulation.bits) for s in _SLOT_BITS if s > self.modulation.bits
+            ]
+            yield Problem(
+                "channel.tx_antennas",
+                f"With {self.modulation.label} this makes a slot of {self.slot_bits} bits, and it "
+                f"must have 2, 4 or 8. Use {' or '.join(map(str, fitting))} antennas, or another "
+                "channel.modulation.",
+            )
+            return
+        yield from self._code_problems()
+        yield from self._detector_problems()
+        if self.decoder.kind == "two-stage" and self.code.scheme != "2d":
+            yield Problem("decoder.kind", "two-stage is only for code.scheme = 2d. Use sc or scl.")
+
+    def _code_problems(self) -> Iterator[Problem]:
+        code = self.code
+        space = "k_space", self.k_space, "info_space", self.slot_bits
+        time = "k_time", self.k_time, "info_time", code.time_length
+        whole = "k", self.k, "info_set", self.n
+        lists = {"2d": [space, time], "time-only": [time], "1d": [whole]}[code.scheme]
+        for size_field, size, list_field, length in lists:
+            if (positions := getattr(code, list_field)) is not None:
+                yield from position_problems(f"code.{list_field}", positions, length, size)
+            elif size > length:
+                message = f"{size} payload bits do not fit in a code of length {length}."
+                yield Problem(f"code.{size_field}", message)
+            yield from fixed_order_problems(code.construction, length)
+
+    def _detector_problems(self) -> Iterator[Problem]:
+        channel, detector = self.channel, self.detector
+        if (
+            detector.kind == "ml"
+            and (size := 2 ** (self.slot_bits * channel.users)) > LARGEST_SEARCH
+        ):
+            yield Problem(
+                "detector.kind",
+                f"ml would search (Nt M)^users = {size:,} joint choices a slot, and the limit "
+                f"is {LARGEST_SEARCH:,}. Use mmse, omp or amp, or lower channel.users.",
+            )
+        if detector.kind != "omp":
+            return
+        picked = f"{detector.rounds} iterations of {detector.paths} paths pick {detector.picks}"
+        way_out = "Lower detector.paths or detector.iterations."
+        if detector.picks > channel.tx_antennas:
+            message = f"{picked} of a user's {channel.tx_antennas} antennas. {way_out}"
+            yield Problem("detector.paths", message)
+        elif (columns := channel.users * detector.picks) > channel.rx_antennas:
+            limit = f"{channel.rx_antennas} receive antennas cannot fit {columns} in all."
+            yield Problem("detector.paths", f"{picked} antennas a user, and {limit} {way_out}")
