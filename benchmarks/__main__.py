@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from benchmarks.cases import CASES, LARGEST, REDESIGNED, Case, changed
+from benchmarks.cases import CASES, DESIGNED, LARGEST, PUBLISHED, REDESIGNED, Case, changed
 from benchmarks.contenders import Contender, baseline, kernels
+from benchmarks.lattices import against_paper, design_seconds
 from benchmarks.memory import peak_megabytes
 from simcore import formatting
 from simcore.stats.intervals import clopper_pearson
@@ -30,6 +31,12 @@ def main(
     tables = [
         (CASES, against_numpy, ("dB", "frames/s", "NumPy frames/s", "ratio", "FER", "NumPy FER")),
         (REDESIGNED, against_redesign, ("dB", "one code", "each its own", "cost", "FER", "FER")),
+        (
+            PUBLISHED,
+            lambda case: against_paper(case, seconds * rounds),
+            ("dB", "a word", "paper", "ratio"),
+        ),
+        (DESIGNED, design_seconds, ("CPU time", "k")),
         (LARGEST, lambda case: (f"{peak_megabytes(case):.0f}",), ("peak MB",)),
     ]
     printed = [_table(_matching(cases, only), measure, header) for cases, measure, header in tables]

@@ -10,6 +10,7 @@ from simcore.scenario.model import Scenario
 class Case(NamedTuple):
     scenario: Scenario
     batch: int  # Frames that the baseline takes at once: about its quickest.
+    published_seconds: float = 0.0
 
 
 def _case(name: str, system: str, axis: str, x: float, batch: int, **tables: Any) -> Case:
@@ -45,6 +46,10 @@ def _spatial(kind: str, variant: str = "") -> Case:
     return _case(name, "spatial-modulation", "esn0_db", -5.0, 128, code=code, detector=detector)
 
 
+def _lattice(name: str, vnr_db: float, code: dict[str, Any], **decoder: Any) -> Case:
+    return _case(name, "lattice", "vnr_db", vnr_db, 2048, code={"n": 128} | code, decoder=decoder)
+
+
 def changed(case: Case, name: str, changes: dict[str, Any]) -> Case:
     """`changes` are by dotted path."""
     fields = case.scenario.by_path() | changes | {"name": name}
@@ -74,7 +79,23 @@ CASES = [
     _eigenmode(16, 0.0, batch=1024, **_ESTIMATED),
     _spatial("ml"),
     *(_spatial(k, variant) for k in ("mmse", "omp", "amp") for variant in ("paper", "calibrated")),
+    _lattice("Lattice 128 (7, 88), SC", 2.0, {"k": [7, 88]}),
+    _lattice("Lattice 128 (7, 88), SC, exact", 2.0, {"k": [7, 88]}, check_node="exact"),
 ]
+
+_LISTED = {"k": [7, 95], "construction": "pw", "crc": "crc6"}
+_BCH = {"family": "bch", "k": [78, 120]}
+
+# With the times for one word that Ludwiniananda, Liu, Anwar and Kurkoski report.
+PUBLISHED = [
+    case._replace(published_seconds=seconds)
+    for case, seconds in [
+        (_lattice("Lattice 128 (7, 95), SCL-128", 2.5, _LISTED, kind="scl", list_size=128), 0.519),
+        (_lattice("BCH lattice 128, OSD [4, 1]", 2.25, _BCH, kind="osd", order=[4, 1]), 140.7),
+        (_lattice("BCH lattice 128, OSD [4, 1]", 1.0, _BCH, kind="osd", order=[4, 1]), 140.7),
+    ]
+]
+DESIGNED = [_lattice("Lattice designs for n = 64 to 1024", 2.5, {})]
 
 _DESIGNS: dict[str, dict[str, Any]] = {
     "RCA": {},

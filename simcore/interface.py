@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -20,6 +20,10 @@ Tally = dict[str, Any]
 Every tally has `frames`, `frame_errors`, `bits`, `bit_errors` and `bit_errors_squared`: the sum,
 over frames, of the square of each frame's bit errors.
 """
+
+
+Point = dict[str, Any]
+"""A point's report, with the short keys of `describe` under "design" once they are known."""
 
 
 class Chunk(NamedTuple):
@@ -56,6 +60,14 @@ class Axis(NamedTuple):
     quantity: str
     label: str  # Text in _{...} is a subscript.
     offset_db: float  # This axis, less the system's reference SNR.
+    limit: str = ""  # The name of a bound that lies at 0 dB.
+
+
+class Overlay(NamedTuple):
+    """A key of `describe` that is drawn beside the frame error rate, where points have it."""
+
+    key: str
+    label: str
 
 
 class System(ABC, Generic[S]):
@@ -68,6 +80,7 @@ class System(ABC, Generic[S]):
     results_version: int  # Rises whenever a scenario's counts would change.
     lanes = 1  # Frames that the kernel simulates together.
     rank = 100  # Place in menus.
+    fer_title = "Frame error rate"
 
     @property
     def presets_folder(self) -> Path:
@@ -83,6 +96,14 @@ class System(ABC, Generic[S]):
 
     def counters(self, scenario: S) -> dict[str, str]:
         """Labels of the tally's further keys, which each point reports."""
+        return {}
+
+    def empty_tally(self, scenario: S) -> Tally:
+        """What the counters that are lists read before any frame."""
+        return {}
+
+    def settled(self, scenario: S, code: Code) -> dict[str, Any]:
+        """By dotted path, fields that were left to the design. `facts` and `axes` may need them."""
         return {}
 
     @abstractmethod
@@ -109,8 +130,23 @@ class System(ABC, Generic[S]):
         """Pictures of what `describe` gave for one point."""
         return []
 
+    def curve_panels(self, scenario: S, points: list[Point]) -> list[Panel]:
+        """Pictures of all the points, which come in rising order."""
+        return []
+
+    def overlays(self, scenario: S) -> list[Overlay]:
+        return []
+
     def grid(self, scenario: S) -> Grid | None:
-        """Where to draw the positions of a code's `info_set`, if it has one."""
+        """Where to draw a code's positions, if it has any."""
+        return None
+
+    def positions(self, scenario: S, design: dict[str, Any]) -> list[int]:
+        """Those on the `grid` that carry data."""
+        return design["info_set"]
+
+    def file(self, scenario: S, code: Code, name: str) -> Iterator[str] | None:
+        """The text of a download that a panel offers."""
         return None
 
     def reference_snr(self, scenario: S, x: float) -> float:

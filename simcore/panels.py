@@ -1,6 +1,6 @@
 """Pictures that a system declares, as plain data. The site draws them."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,4 +41,29 @@ class Bars(NamedTuple):
     details: list[str]  # A line about each.
 
 
-Panel = HeatMap | Bars
+class Series(NamedTuple):
+    name: str  # Empty for no entry in the legend.
+    points: dict[float, float]
+    style: Literal["line", "points", "guide", "marks"]  # A guide is thin, and marks are not joined.
+    group: int | None = None  # Series of one group share a colour. With none they take the run's.
+
+
+class Lines(NamedTuple):
+    """Where several runs have one of these with no groups, they are drawn together."""
+
+    title: str
+    note: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    log: bool = False
+
+
+class Values(NamedTuple):
+    title: str
+    note: str
+    rows: list[tuple[str, str]]
+    files: dict[str, str]  # Labels of downloads, by the name that `System.file` takes.
+
+
+Panel = HeatMap | Bars | Lines | Values

@@ -20,6 +20,8 @@ class Preset:
     note: str
     rank: int
     view: dict[str, str]  # How its comparison opens, as in that page's address.
+    ask: tuple[str, ...]  # Fields that its card lets people change.
+    design_only: bool
     curves: tuple[Scenario, ...]
 
 
@@ -44,5 +46,7 @@ def _read(path: Path, system: str) -> Preset:
         note=file.get("note", ""),
         rank=file.get("rank", 100),
         view=file.get("view", {}),
+        ask=tuple(file.get("ask", ())),
+        design_only=file.get("design_only", False),
         curves=tuple(parse_scenario(nest(shared | flatten(curve))) for curve in file["curves"]),
     )

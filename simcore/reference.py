@@ -15,6 +15,7 @@ _KINDS = {
     Kind.TEXT: "text",
     Kind.INTEGERS: "list of whole numbers",
     Kind.NUMBERS: "list of numbers",
+    Kind.INTEGER_LISTS: "list of lists of whole numbers",
     Kind.TABLES: "list of tables",
 }
 _LIMITS = {

@@ -7,7 +7,11 @@ const TIMEOUT_MS = 10000;
 const connection = document.getElementById("connection");
 let lastHeard = Date.now();
 
-const version = (element) => element.dataset.live || element.innerHTML;
+// Plots change the markup of an element, so what the server sent is kept beside it.
+const sent = new WeakMap();
+const version = (element) => element.dataset.live || sent.get(element) || element.innerHTML;
+const remember = (element) => sent.set(element, version(element));
+document.querySelectorAll("[data-live]").forEach(remember);
 
 async function refresh() {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
@@ -19,7 +23,10 @@ async function refresh() {
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
   for (const shown of document.querySelectorAll("[data-live]")) {
     const latest = fresh.getElementById(shown.id);
-    if (latest && version(latest) !== version(shown)) shown.replaceWith(latest);
+    if (!latest || version(latest) === version(shown)) continue;
+    remember(latest);
+    shown.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+    shown.replaceWith(latest);
   }
   document.dispatchEvent(new Event("polarweb:refreshed"));
 }

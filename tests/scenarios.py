@@ -27,6 +27,20 @@ def spatial(**changes):
     return _scenario(fields | {"code.construction": "pw"}, changes)
 
 
+def lattice(**changes):
+    fields = {"system": "lattice", "sweep.axis": "vnr_db", "sweep.values": [1.5], "code.n": 32}
+    return _scenario(fields, changes)
+
+
+def bch(sizes, orders):
+    return {
+        "code__family": "bch",
+        "code__k": sizes,
+        "decoder__kind": "osd",
+        "decoder__order": orders,
+    }
+
+
 def fixed_gains(*gains):
     return {"channel__model": "fixed", "channel__streams": len(gains), "channel__gains": gains}
 
@@ -71,5 +85,12 @@ REFUSED = [
     (eigenmode(channel__model="fixed"), "channel.gains", "required with channel.model = fixed"),
     (eigenmode(channel__model="fixed", channel__gains=[1, 2]), "channel.gains", "there are 2"),
     (eigenmode(channel__model="fixed", channel__gains=[1, 0]), "channel.gains", "Entry 2: 0"),
+    (
+        lattice(code__construction="explicit", code__info_sets=[[3], [4, 5]]),
+        "code.info_sets",
+        "not nested",
+    ),
+    (lattice(**bch([17, 26], [1, 1])), "code.k", "The nearest have 16 and 21"),
+    (lattice(code__n=128, **bch([78, 120], [7, 1])), "decoder.order", "2.9e+09 patterns"),
     (spatial(channel__users=3), "detector.kind", "16,777,216 joint choices a slot, and the limit"),
 ]

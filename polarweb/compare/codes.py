@@ -39,7 +39,8 @@ def _difference(first: PointDesign, second: PointDesign) -> CodeDifference | Non
         return None
     if grid.positions.size != other.positions.size:
         return None
-    own, others = set(first.keys["info_set"]), set(second.keys["info_set"])
+    own = set(first.curve.system.positions(first.curve.scenario, first.keys))
+    others = set(second.curve.system.positions(second.curve.scenario, second.keys))
     sides = (
         Side(first, look(first.place), sorted(own - others)),
         Side(second, look(second.place), sorted(others - own)),

@@ -12,9 +12,16 @@ from polarweb.compare.pairings import pairings
 from polarweb.compare.selection import shared_axes
 from polarweb.runs.curves import Curve
 from polarweb.runs.designs import DesignChoice
-from polarweb.runs.figure import Json, chosen_rate, covered_curves, error_rate_figure, look
+from polarweb.runs.figure import (
+    Json,
+    chosen_rate,
+    covered_curves,
+    error_rate_figure,
+    look,
+    overlays_of,
+)
 from polarweb.runs.live import already_shown
-from polarweb.runs.panels import pictures
+from polarweb.runs.panels import Picture, curve_pictures, pictures
 from simcore.interface import Axis, Fact
 from simcore.scenario.errors import echo
 from simcore.scenario.numbers import read_number
@@ -39,7 +46,10 @@ class Comparison:
         self.pairing = next((p for p in self.pairings if p.key == query.get("equal")), None)
         self.placed = {p: placed[p] for p in self.pairing.places} if self.pairing else placed
         self.curves = list(self.placed.values())
-        self.view = next((view for view in VIEWS if view == query.get("view")), VIEWS[0])
+        self.view = next(
+            (view for view in VIEWS if view == query.get("view")),
+            "designs" if all(c.run.design_only for c in self.curves) else "curves",
+        )
         self.rate, self.reference = chosen_rate(query), query.get("reference", "")
         axes = shared_axes(self.curves)
         self.axes = list(axes.values())
@@ -81,6 +91,15 @@ class Comparison:
     def why_empty(self) -> str:
         empty = self.view == "needed" and not any(need.snr for need in self.needs)
         return "No curve passes through the target yet." if empty else ""
+
+    @property
+    def overlays(self) -> list[str]:
+        return sorted({own.label for curve in self.curves for own in overlays_of(curve, self.rate)})
+
+    @property
+    def curve_pictures(self) -> list[tuple[Curve | None, list[Picture]]]:
+        """Those that the runs share, and then each run's own."""
+        return curve_pictures(dict(islice(self.placed.items(), MOST_DESIGNS)))
 
     @property
     def shares_noise(self) -> bool:

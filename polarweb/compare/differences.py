@@ -38,7 +38,7 @@ def _varies(values: list[Any]) -> bool:
 def _cell(value: Any) -> str:
     if value is None:
         return formatting.MISSING
-    if isinstance(value, list) and not isinstance(value[0] if value else 0, dict):
+    if isinstance(value, list) and not isinstance(value[0] if value else 0, dict | list):
         text = write_list(value)
     else:
         text = str(value).lower() if isinstance(value, bool) else str(value)

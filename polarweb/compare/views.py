@@ -24,7 +24,9 @@ from polarweb.runs.curves import Curve
 from polarweb.runs.figure import look
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run, State
+from polarweb.runs.preset_form import PresetForm
 from polarweb.runs.top_up import top_up_run
+from polarweb.runs.views.lists import home
 from simcore.engine.report import FEW_ERRORS
 from simcore.presets import all_presets
 from simcore.scenario.errors import ScenarioError
@@ -37,7 +39,11 @@ _OFFERED_RUNS = 100
 def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
     if not (preset := all_presets().get(preset_id)):
         raise Http404
-    runs = [start_run(curve, by=request.user) for curve in preset.curves]
+    if not (form := PresetForm(preset, request.POST)).is_valid():
+        return home(request, refused=form)
+    runs = [start_run(c, by=request.user, design_only=preset.design_only) for c in form.curves]
+    if len(runs) == 1:
+        return redirect(runs[0])
     query = {"runs": write_places([run.pk for run in runs]), "preset": preset_id, **preset.view}
     return redirect(f"{reverse('compare:page')}?{urlencode(query, safe=',')}")
 

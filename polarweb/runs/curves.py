@@ -25,15 +25,15 @@ class Curve:
     @cached_property
     def axes(self) -> dict[str, Axis]:
         """Every axis that this curve can be drawn on, by quantity."""
-        return {axis.quantity: axis for axis in self.system.axes(self.scenario).values()}
+        return {axis.quantity: axis for axis in self.system.axes(self.run.designed).values()}
 
     @cached_property
     def own_axis(self) -> Axis:
-        return self.system.axes(self.scenario)[self.scenario.sweep.axis]
+        return self.system.axes(self.run.designed)[self.scenario.sweep.axis]
 
     @cached_property
     def facts(self) -> dict[str, Fact]:
-        return self.system.facts(self.scenario)
+        return self.system.facts(self.run.designed)
 
     @property
     def current(self) -> bool:
@@ -45,16 +45,24 @@ class Curve:
         return self.axes[axis.quantity].offset_db - self.own_axis.offset_db
 
     def points_on(self, axis: Axis) -> list[dict[str, Any]]:
-        """Rising."""
-        moved = (point | {"x": point["x"] + self.shift(axis)} for point in self.points)
+        """Rising, and each with the short keys of its design."""
+        moved = (
+            point | {"x": point["x"] + self.shift(axis), "design": stored.summary or {}}
+            for point, stored in zip(self.points, self.stored, strict=True)
+        )
         return sorted(moved, key=lambda point: point["x"])
 
     @property
     def points_ended(self) -> int:
+        if self.run.design_only:
+            return sum(point.summary is not None for point in self.stored)
         return sum(point.stop_reason not in OPEN_REASONS for point in self.stored)
 
     @property
     def share_done(self) -> float:
+        if self.run.design_only:  # Building the code counts for as much as describing one point.
+            built = 1.0 if self.points_ended else self._design_share
+            return (built + self.points_ended) / (1 + len(self.stored))
         shares = [PointPlan(self.scenario, p.x).share_done(p.progress) for p in self.stored]
         return sum(shares) / len(shares)
 
@@ -69,11 +77,15 @@ class Curve:
             return "It began under a version whose counts differ. Copy it to run it anew."
         if self.run.state == State.QUEUED:
             return "Waiting for a free worker."
-        if any(point["frames"] for point in self.points):
+        if self.points_ended or any(point["frames"] for point in self.points):
             return ""
-        if share := Batch.objects.filter(point__run=self.run).aggregate(most=Max("share"))["most"]:
-            return f"Designing: {share:.0%} done.".replace("%", " %")
+        if self._design_share:
+            return f"Designing: {100 * self._design_share:.0f} % done."
         return "Designing and compiling. Only the first run of a kind compiles, in under a minute."
+
+    @cached_property
+    def _design_share(self) -> float:
+        return Batch.objects.filter(point__run=self.run).aggregate(most=Max("share"))["most"] or 0.0
 
     def result(self) -> dict[str, Any]:
         return {

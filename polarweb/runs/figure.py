@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 from polarweb.runs.curves import Curve
 from simcore import formatting
 from simcore.engine.report import FEW_ERRORS
-from simcore.interface import Axis
-
-RATES = {"fer": "Frame error rate", "ber": "Bit error rate"}
+from simcore.interface import Axis, Overlay
 
 # Okabe and Ito's colours, without yellow.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -70,17 +68,56 @@ def error_rate_figure(
     curves: Mapping[int, Curve], axis: Axis, rate: str, target: float | None = None
 ) -> Json:
     """`curves` are keyed by the place that gives each its look. All have the axis's quantity."""
-    traces, xs, covered = [], [], covered_curves(curves, axis, rate)
+    traces, guides, covered = [], [], covered_curves(curves, axis, rate)
+    xs = [0.0] if axis.limit else []
     for place, curve in curves.items():
         points = curve.points_on(axis)
         line = _measured(curve, [p for p in points if p[rate]], look(place), rate)
         traces.append(_widened(line) if place in covered else line)
         traces.append(_limits(curve, [p for p in points if p[rate] == 0], look(place), rate))
+        guides += [_guide(curve, points, look(place), own) for own in overlays_of(curve, rate)]
         xs += [points[0]["x"], points[-1]["x"]]
     margin = (max(xs) - min(xs)) / 25 or 0.5
     x_axis = plain_axis(f"{axis_html(axis)} (dB)") | {"range": [min(xs) - margin, max(xs) + margin]}
-    y_axis = plain_axis(RATES[rate]) | LOG_SCALE | {"range": _decades(traces)}
-    return framed(traces, x_axis, y_axis, shapes=[_level_line(target)] if target else [])
+    title = "Bit error rate" if rate == "ber" else next(iter(curves.values())).system.fer_title
+    y_axis = plain_axis(title) | LOG_SCALE | {"range": _decades(traces)}
+    shapes = [_level_line(target)] if target else []
+    shapes += [_limit_line(axis.limit)] if axis.limit else []
+    return framed(traces + guides, x_axis, y_axis, shapes=shapes)
+
+
+def overlays_of(curve: Curve, rate: str) -> list[Overlay]:
+    """Those that some point has a value for."""
+    declared = curve.system.overlays(curve.scenario) if rate == "fer" else []
+    return [own for own in declared if any(own.key in (p.summary or {}) for p in curve.stored)]
+
+
+def _guide(curve: Curve, points: list[Json], style: Look, overlay: Overlay) -> Json:
+    values = {
+        p["x"]: y
+        for p in points
+        if p["stop_reason"] != "skipped" and (y := p["design"].get(overlay.key))
+    }
+    name = f"{plot_name(curve)}, {escape(overlay.label)}"
+    return {
+        "type": "scatter",
+        "mode": "lines" if len(values) > 1 else "markers",
+        "meta": curve.run.pk,
+        "name": name,
+        "x": list(values),
+        "y": list(values.values()),
+        "line": {"color": style.colour, "width": 1},
+        "marker": {"symbol": "line-ew-open", "color": style.colour, "size": 14},
+        "opacity": 0.6,
+        "hovertext": [f"{name}<br>{x:.2f} dB: {formatting.rate(y)}" for x, y in values.items()],
+        "hoverinfo": "text",
+    }
+
+
+def _limit_line(name: str) -> Json:
+    upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": 0, "x1": 0}
+    label = {"text": escape(name), "textangle": -90, "xanchor": "left", "font": {"size": 12}}
+    return upright | {"line": {"color": GREY}, "label": label}
 
 
 def covered_curves(curves: Mapping[int, Curve], axis: Axis, rate: str) -> list[int]:

@@ -28,18 +28,21 @@ from simcore.systems import system_of
 
 
 @transaction.atomic
-def start_run(scenario: Scenario, *, by: User, saved: SavedScenario | None = None) -> Run:
+def start_run(
+    scenario: Scenario, *, by: User, saved: SavedScenario | None = None, design_only: bool = False
+) -> Run:
     system = system_of(scenario)
     run = Run(
         team=saved.team if saved else by.home_team(),
         owner=by,
         saved_scenario=saved,
         queue=Queue.objects.get_or_create(name="default")[0],
-        facts={name: fact.value for name, fact in system.facts(scenario).items()},
+        design_only=design_only,
         software_version=simcore.__version__,
         results_version=system.results_version,
     )
     run.define(scenario)
+    run.note_facts()
     run.save()
     add_points(run, scenario.sweep.points)
     wake_idle_workers()
@@ -92,7 +95,8 @@ def settle_run(locked: Run) -> None:
     skipped = beyond_target(locked.scenario, {point.x: point.progress for point in points})
     points.filter(x__in=skipped).update(stop_reason=StopReason.SKIPPED, wants_work=False)
     batches.exclude(point__stop_reason="").exclude(first_chunk=Batch.DESCRIBE).delete()
-    if not points.exclude(x__in=skipped).filter(Q(stop_reason="") | Q(description=None)).exists():
+    unfinished = Q(summary__isnull=True) | (Q() if locked.design_only else Q(stop_reason=""))
+    if not points.exclude(x__in=skipped).filter(unfinished).exists():
         end_run(locked, State.DONE)
 
 

@@ -9,7 +9,9 @@ from django.urls import reverse
 from polarweb.accounts.models import Team, User
 from simcore.engine.plan import Progress, StopReason
 from simcore.loading import parse_scenario
+from simcore.scenario.fields import flatten, nest
 from simcore.scenario.model import LONGEST_NAME, Scenario
+from simcore.systems import system_of
 
 LEASE = timedelta(seconds=10)
 Work = TypeVar("Work", bound="TeamWork")
@@ -88,6 +90,8 @@ class Run(TeamWork):
     )
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
     facts = models.JSONField(help_text="Such as n and k, so that lists need not read scenarios.")
+    settled = models.JSONField(default=dict, help_text="Fields that the design has since fixed.")
+    design_only = models.BooleanField(default=False, help_text="It simulates no frames.")
     software_version = models.CharField(max_length=50)
     results_version = models.IntegerField()
     failure = models.TextField(blank=True)
@@ -96,6 +100,18 @@ class Run(TeamWork):
 
     def get_absolute_url(self) -> str:
         return reverse("runs:run", args=[self.pk])
+
+    @cached_property
+    def designed(self) -> Scenario:
+        """The scenario with what its design has settled. Only facts and axes are read from it."""
+        if not self.settled:
+            return self.scenario
+        return parse_scenario(nest(flatten(self.definition) | self.settled))
+
+    def note_facts(self) -> None:
+        vars(self).pop("designed", None)
+        facts = system_of(self.scenario).facts(self.designed)
+        self.facts = {name: fact.value for name, fact in facts.items()}
 
     @property
     def active(self) -> bool:
@@ -120,6 +136,7 @@ class Point(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="points")
     design = models.ForeignKey(Design, models.CASCADE, related_name="points")
     x = models.FloatField()
+    summary = models.JSONField(null=True, help_text="The short keys of its description.")
     folded = models.JSONField(default=dict)
     tail = models.JSONField(default=dict)
     next_fold = models.BigIntegerField(default=0)

@@ -1,33 +1,66 @@
 """A system's panels as Plotly figures."""
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
 import numpy as np
+from django.urls import reverse
 
+from polarweb.runs.curves import Curve
 from polarweb.runs.designs import PointDesign
-from polarweb.runs.figure import Json, look, plain_axis
-from simcore.panels import Bars, Grid, HeatMap, Panel
+from polarweb.runs.figure import LOG_SCALE, Json, Look, look, plain_axis, plot_name
+from simcore.panels import Bars, Grid, HeatMap, Lines, Panel, Series
 
 MOST_MARKS = 4096  # Past this many cells a mark would be larger than its cell.
+_MODES = {"line": "lines", "points": "lines+markers", "guide": "lines", "marks": "markers"}
 _MARGIN = {"l": 48, "r": 8, "t": 8, "b": 44}
 
 
 class Picture(NamedTuple):
     title: str
     note: str
-    figure: Json
+    figure: Json | None = None
+    tall: bool = False
+    rows: Sequence[tuple[str, str]] = ()
+    files: Sequence[tuple[str, str]] = ()  # Addresses and labels.
 
 
 def pictures(design: PointDesign) -> list[Picture]:
     if design.keys is None:
         return []
     panels = design.curve.system.panels(design.curve.scenario, design.keys)
-    return [draw(panel, look(design.place).colour) for panel in panels]
+    return [_draw(panel, design.place, design.curve) for panel in panels]
 
 
-def draw(panel: Panel, colour: str) -> Picture:
-    return _heat_map(panel) if isinstance(panel, HeatMap) else _bars(panel, colour)
+def curve_pictures(curves: Mapping[int, Curve]) -> list[tuple[Curve | None, list[Picture]]]:
+    """First the panels that are drawn together, under no one curve. Then each curve's own."""
+    together: dict[str, list[tuple[int, Lines]]] = defaultdict(list)
+    found: list[tuple[Curve | None, list[Picture]]] = []
+    for place, curve in curves.items():
+        own = []
+        for panel in curve.system.curve_panels(curve.scenario, curve.points_on(curve.own_axis)):
+            if isinstance(panel, Lines) and all(line.group is None for line in panel.series):
+                together[panel.title].append((place, panel))
+            else:
+                own.append(_draw(panel, place, curve))
+        found += [(curve, own)] if own else []
+    return [(None, [_lines(alike, curves) for alike in together.values()]), *found]
+
+
+def _draw(panel: Panel, place: int, curve: Curve) -> Picture:
+    if isinstance(panel, HeatMap):
+        return _heat_map(panel)
+    if isinstance(panel, Bars):
+        return _bars(panel, look(place).colour)
+    if isinstance(panel, Lines):
+        return _lines([(place, panel)], {place: curve})
+    files = [
+        (reverse("runs:file", args=[curve.run.pk, name]), label)
+        for name, label in panel.files.items()
+    ]
+    return Picture(panel.title, panel.note, rows=panel.rows, files=files)
 
 
 def grid_figure(grid: Grid, cells: Json, marks: list[Json]) -> Json:
@@ -95,6 +128,46 @@ def _bars(panel: Bars, colour: str) -> Picture:
     return Picture(panel.title, panel.note, _figure([trace], layout))
 
 
+def _lines(alike: list[tuple[int, Lines]], curves: Mapping[int, Curve]) -> Picture:
+    first = alike[0][1]
+    traces = [
+        _series(series, look(place if series.group is None else series.group), curves[place])
+        for place, panel in alike
+        for series in panel.series
+    ]
+    layout = {
+        "xaxis": plain_axis(escape(first.x_label)),
+        "yaxis": plain_axis(escape(first.y_label)) | (LOG_SCALE if first.log else {}),
+        "showlegend": any(trace["showlegend"] for trace in traces),
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
+    }
+    return Picture(first.title, first.note, _figure(traces, layout), tall=True)
+
+
+def _series(series: Series, style: Look, curve: Curve) -> Json:
+    xs, guide = sorted(series.points), series.style == "guide"
+    dash = style.dash if series.group is None else "solid"
+    return {
+        "type": "scatter",
+        "mode": _MODES[series.style if len(xs) > 1 else "marks"],
+        "name": escape(series.name) or plot_name(curve),
+        "showlegend": bool(series.name),
+        "x": xs,
+        "y": [series.points[x] for x in xs],
+        "line": {
+            "color": style.colour,
+            "width": 1 if guide else 2,
+            "dash": "dot" if guide else dash,
+        },
+        "marker": {
+            "color": style.colour,
+            "size": 8,
+            "symbol": "line-ew-open" if guide else style.marker,
+        },
+        "hovertemplate": "%{x:.2f}: %{y:.3g}",
+    }
+
+
 def _index_axis(title: str, count: int) -> Json:
     ticks = {"tick0": 0, "dtick": max(count // 8, 1), "showgrid": False}
     return (
@@ -105,4 +178,4 @@ def _index_axis(title: str, count: int) -> Json:
 
 
 def _figure(traces: list[Json], layout: Json) -> Json:
-    return {"data": traces, "layout": layout | {"showlegend": False, "margin": _MARGIN}}
+    return {"data": traces, "layout": {"showlegend": False, "margin": _MARGIN} | layout}

@@ -16,6 +16,7 @@ from simcore.scenario.model import Scenario
 from simcore.scenario.numbers import write_list, write_number
 
 Texts = dict[str, Any]  # What each input shows, by dotted path.
+_LONGEST_ON_A_LINE = 16
 _SHARED_LAST = {"sweep": 1, "stop": 2, "name": 3}
 
 
@@ -126,12 +127,17 @@ def _field(spec: FieldSpec) -> forms.Field:
         labels = [(choice, spec.shown.labels.get(choice, choice)) for choice in spec.choices]
         automatic = [("", f"Automatic: {spec.shown.blank}")] if spec.shown.blank else []
         widget = forms.Select(choices=automatic + labels)
-    elif spec.kind in (Kind.INTEGERS, Kind.TABLES):
+    elif spec.kind in (Kind.INTEGER_LISTS, Kind.TABLES) or _is_long_list(spec):
         widget = forms.Textarea(attributes | {"rows": "3"})
     else:
         suggestions = {"list": f"{spec.path}-choices", "placeholder": spec.default}
         widget = forms.TextInput(attributes | (suggestions if spec.shown.labels else {}))
     return forms.CharField(widget=widget, **shared)
+
+
+def _is_long_list(spec: FieldSpec) -> bool:
+    longest = max((getattr(mark, "max_length", 0) for mark in spec.info.metadata), default=0)
+    return spec.kind is Kind.INTEGERS and longest > _LONGEST_ON_A_LINE
 
 
 def _text(spec: FieldSpec, value: Any) -> Any:
@@ -142,6 +148,8 @@ def _text(spec: FieldSpec, value: Any) -> Any:
         return write_number(value)
     if spec.kind in (Kind.INTEGERS, Kind.NUMBERS):
         return write_list(value)
+    if spec.kind is Kind.INTEGER_LISTS:
+        return "\n".join(f"[{write_list(row)}]" for row in value)
     if spec.kind is Kind.TABLES:
         return "\n".join(", ".join(f"{name} = {v!r}" for name, v in row.items()) for row in value)
     return value

@@ -21,7 +21,7 @@ def top_up_run(run: Run, xs: list[float]) -> None:
     curve = Curve(lock_run(run.pk))
     if not curve.current:
         raise refusal("", "It ran under a version whose counts differ. Copy it to run it anew.")
-    if curve.run.state == State.DONE:
+    if curve.run.state == State.DONE and not curve.run.design_only:
         extend_run(curve.run, topped_up(curve.scenario, curve.points, xs))
 
 

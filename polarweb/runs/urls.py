@@ -22,4 +22,5 @@ urlpatterns = [
     path("runs/<int:run_id>/scenario.toml", run.scenario, name="scenario-file"),
     path("runs/<int:run_id>/result.json", run.result, name="result-file"),
     path("runs/<int:run_id>/codes/<int:place>.json", run.code, name="code-file"),
+    path("runs/<int:run_id>/files/<str:name>", run.file, name="file"),
 ]

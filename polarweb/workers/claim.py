@@ -7,7 +7,7 @@ from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Now
 
 from polarweb.runs.lifecycle import fail_run, lock_run
-from polarweb.runs.models import ACTIVE, LEASE, Batch, Description, Point, Run, State
+from polarweb.runs.models import ACTIVE, LEASE, Batch, Point, Run, State
 from simcore.engine.plan import PointPlan, StopReason
 from simcore.interface import Code, Tally
 from simcore.systems import all_systems
@@ -83,11 +83,11 @@ def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
         fail_run(run, point.x, error)
         return None
     freed = point.batches.filter(expires=None, tallies__isnull=True).order_by("first_chunk")
-    batch = freed.first() or _new_batch(point, plan)
+    batch = freed.first() or _new_batch(run, point, plan)
     if batch:
         batch.worker, batch.expires = worker, Now() + LEASE
         batch.save()
-    point.wants_work = freed.exists() or bool(batch and _has_more(point, plan))
+    point.wants_work = freed.exists() or bool(batch and _has_more(run, point, plan))
     point.save(update_fields=["wants_work", "next_issue"])
     if batch is None:
         return None
@@ -96,27 +96,26 @@ def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
     return Claim(run.pk, batch.pk, plan, point.design.code, batch.chunks, point.folded)
 
 
-def _has_more(point: Point, plan: PointPlan) -> bool:
-    designed = point.design.code is not None
-    return designed and (bool(plan.next_batch(point.progress)) or _lacks_description(point))
+def _has_more(run: Run, point: Point, plan: PointPlan) -> bool:
+    frames = not run.design_only and bool(plan.next_batch(point.progress))
+    return point.design.code is not None and (frames or _lacks_description(point))
 
 
 def _lacks_description(point: Point) -> bool:
-    under_way = point.batches.filter(first_chunk=Batch.DESCRIBE)
-    return not (Description.objects.filter(point=point).exists() or under_way.exists())
+    return point.summary is None and not point.batches.filter(first_chunk=Batch.DESCRIBE).exists()
 
 
-def _new_batch(point: Point, plan: PointPlan) -> Batch | None:
+def _new_batch(run: Run, point: Point, plan: PointPlan) -> Batch | None:
     """A point's design comes first, then its first frames, its description and the other frames."""
     if point.stop_reason == StopReason.SKIPPED:
         return None
     if point.design.code is None:
         under_way = Batch.objects.filter(point__design=point.design).exists()
         return None if under_way else Batch(point=point, first_chunk=Batch.DESIGN, count=0)
-    if (point.next_issue or point.stop_reason) and _lacks_description(point):
+    if (run.design_only or point.next_issue or point.stop_reason) and _lacks_description(point):
         return Batch(point=point, first_chunk=Batch.DESCRIBE, count=0)
     sharing = point.batches.filter(expires__isnull=False).count() + 1
-    if not (chunks := plan.next_batch(point.progress, sharing)):
+    if run.design_only or not (chunks := plan.next_batch(point.progress, sharing)):
         return None
     point.next_issue = chunks.stop
     return Batch(point=point, first_chunk=chunks.start, count=len(chunks))

@@ -9,12 +9,19 @@ from polarweb.runs.models import Batch, Description, Design, Point, Run
 from polarweb.workers.claim import Claim
 from simcore.engine.plan import PointPlan
 from simcore.interface import Code, Tally
+from simcore.systems import system_of
+
+_LONGEST_SHORT_LIST = 16
 
 
 @transaction.atomic
 def store_code(claim: Claim, code: Code) -> None:
     if found := _lock(claim):
-        _, batch = found
+        run, batch = found
+        if settled := system_of(run.scenario).settled(run.scenario, code):
+            run.settled = settled
+            run.note_facts()
+            run.save(update_fields=["settled", "facts"])
         Design.objects.filter(pk=batch.point.design_id).update(code=code)
         Point.objects.filter(design=batch.point.design_id, stop_reason="").update(wants_work=True)
         batch.delete()
@@ -26,9 +33,11 @@ def store_description(claim: Claim, keys: dict[str, Any]) -> None:
         run, batch = found
         code = claim.code or {}
         content = {name: value for name, value in keys.items() if code.get(name, ...) != value}
-        Description.objects.create(point=batch.point, content=content)
+        Description.objects.update_or_create(point=batch.point, defaults={"content": content})
+        summary = {name: value for name, value in keys.items() if _is_short(value)}
+        Point.objects.filter(pk=batch.point_id).update(summary=summary)
         batch.delete()
-        if batch.point.stop_reason:
+        if batch.point.stop_reason or run.design_only:
             settle_run(run)
 
 
@@ -52,6 +61,12 @@ def store_tallies(claim: Claim, tallies: list[Tally]) -> None:
 def store_failure(claim: Claim, error: Exception) -> None:
     if found := _lock(claim):
         fail_run(found[0], claim.plan.x, error)
+
+
+def _is_short(value: Any) -> bool:
+    if not isinstance(value, list):
+        return True
+    return len(value) <= _LONGEST_SHORT_LIST and not any(isinstance(entry, list) for entry in value)
 
 
 def _lock(claim: Claim) -> tuple[Run, Batch] | None:

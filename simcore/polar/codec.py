@@ -38,9 +38,22 @@ def make_codec(
     varying: bool = False,
 ) -> Codec:
     positions = np.array(info_set, np.int64)
-    encoder = make_encoder(positions, parity_checks(code.check, positions, n), code.systematic)
+    checks = parity_checks(code.check, positions, n)
+    return assemble_codec(decoder, positions, checks, code.systematic, words, varying)
+
+
+def assemble_codec(
+    decoder: Decoder,
+    positions: Array,
+    crc_checks: Array,
+    systematic: bool = False,
+    words: int = 1,
+    varying: bool = False,
+) -> Codec:
+    """`positions` are the payload's, then the CRC's. `crc_checks` come from `parity_checks`."""
+    encoder, n = make_encoder(positions, crc_checks, systematic), crc_checks.shape[1]
     checks = encoder.checks
-    if len(checks) and not code.systematic:
+    if len(checks) and not systematic:
         checks = new_words(len(checks), n)
         checks_on_codeword(encoder.checks, checks)
     return Codec(

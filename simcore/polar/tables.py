@@ -1,17 +1,16 @@
 """The `code` and `decoder` tables of any system that uses a polar code."""
 
 import math
-import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from simcore.interface import Fact
-from simcore.polar.crc import NAMED_CRCS, Crc
+from simcore.polar.crc_fields import CrcFields
 from simcore.scenario.errors import Problem, echo
-from simcore.scenario.fields import Only, Shown
+from simcore.scenario.fields import Only, OnlyWithout, Shown
 from simcore.scenario.model import Decibels, Scenario
 from simcore.scenario.table import PowerOfTwo, Table
 
@@ -51,10 +50,6 @@ SHORT_NAMES = {
     "density-evolution": "density evolution",
     "monte-carlo": "Monte Carlo",
 }
-_CRCS = {
-    name: f"{crc.bits} bits, 0x{crc.polynomial:X}" if crc.bits else "No CRC"
-    for name, crc in NAMED_CRCS.items()
-}
 DECODERS = {
     "sc": "SC: successive cancellation",
     "scl": "SCL: list decoding",
@@ -62,26 +57,18 @@ DECODERS = {
 }
 
 
-class _OnlyHexadecimal(Only):
-    def holds(self, values: Mapping[str, Any]) -> bool:
-        return str(values.get(self.path)).strip().lower().startswith("0x")
-
-    def __str__(self) -> str:
-        return f"a hexadecimal {self.path}"
-
-
-class _OnlyWithout(Only):
-    def holds(self, values: Mapping[str, Any]) -> bool:
-        return not super().holds(values)
-
-    def __str__(self) -> str:
-        return f"a {self.path} other than {', '.join(map(str, self.values))}"
-
-
 ListSize = Annotated[
     PowerOfTwo,
     Shown(unit="paths"),
     Field(ge=1, le=256, title="List size", description="A power of two."),
+]
+CheckNode = Annotated[
+    Literal["min-sum", "exact"],
+    Shown(labels={"min-sum": "Min-sum", "exact": "Exact"}),
+    Field(
+        title="Check node",
+        description="Min-sum is AFF3CT's rule. Exact, as in Sionna, is slower and errs less.",
+    ),
 ]
 DesignSnr = Annotated[
     Decibels | None,
@@ -104,9 +91,7 @@ DesignFrames = Annotated[
 ]
 
 
-class PolarCode(Table):
-    """A system adds the fields that fix the length."""
-
+class _Positions(Table):
     k: Annotated[int, Shown(unit="bits")] = Field(
         ge=1,
         le=LONGEST_CODE,
@@ -118,7 +103,7 @@ class PolarCode(Table):
         title="Construction",
         description="How the positions that carry data are chosen. 5G reaches n = 1024.",
     )
-    design_snr_db: Annotated[DesignSnr, _OnlyWithout("code.construction", _WITHOUT_SNR)] = None
+    design_snr_db: Annotated[DesignSnr, OnlyWithout("code.construction", _WITHOUT_SNR)] = None
     design_frames: DesignFrames = 10_000
     sequence: Annotated[
         list[int] | None, Only("code.construction", ("sequence",), required=True)
@@ -138,45 +123,16 @@ class PolarCode(Table):
         description="A position for each payload and CRC bit, from 0 to n − 1, in any order. "
         "Positions are in natural order, with no bit reversal.",
     )
-    crc: Annotated[str, Shown(labels=_CRCS)] = Field(
-        "none",
-        title="CRC",
-        description="A name such as crc16, or a polynomial such as 0x1021. It counts neither in "
-        "k nor in the rate.",
-    )
-    crc_bits: Annotated[
-        int | None, _OnlyHexadecimal("code.crc", (), required=True), Shown(unit="bits")
-    ] = Field(
-        None,
-        ge=1,
-        le=32,
-        title="CRC length",
-        description="The polynomial may be written with or without its leading term.",
-    )
+
+
+class PolarCode(CrcFields, _Positions):
+    """A system adds the fields that fix the length."""
+
     systematic: bool = Field(
         False,
         title="Systematic",
         description="Payload and CRC appear in the codeword itself, which lowers the BER.",
     )
-
-    @field_validator("crc")
-    @classmethod
-    def _is_name_or_polynomial(cls, crc: str) -> str:
-        plain = crc.strip().lower()
-        if re.fullmatch(r"0x[0-9a-f]{1,16}", plain):
-            return crc.strip()
-        if plain not in NAMED_CRCS:
-            raise ValueError(
-                f"{echo(crc)} is not a CRC. Use one of {', '.join(NAMED_CRCS)}, "
-                "or a polynomial such as 0x1021."
-            )
-        return plain
-
-    @property
-    def check(self) -> Crc:
-        if self.crc_bits is None:
-            return NAMED_CRCS[self.crc]
-        return Crc(self.crc_bits, int(self.crc, 16) & ~(1 << self.crc_bits))
 
     @property
     def positions(self) -> int:
@@ -207,14 +163,7 @@ class PolarCode(Table):
 
     def problems(self, n: int) -> Iterator[Problem]:
         crc = self.check
-        if crc.polynomial >> crc.bits:
-            yield Problem("code.crc", f"{self.crc} does not fit in crc_bits = {crc.bits}.")
-        elif crc.bits and crc.polynomial % 2 == 0:
-            yield Problem(
-                "code.crc",
-                f"{self.crc} has no constant term, so it may be in reversed or Koopman notation. "
-                "Put the highest power first, as 0x1021 does for D^16 + D^12 + D^5 + 1.",
-            )
+        yield from self.crc_problems()
         if self.positions > n:
             load = f"{self.k} payload bits" + (f" and {crc.bits} CRC bits" if crc.bits else "")
             yield Problem("code.k", f"{load} do not fit in n = {n}. Lower k or lengthen the code.")
@@ -261,13 +210,7 @@ class Decoder(Table):
         "a short CRC it errs more.",
     )
     list_size: Annotated[ListSize, Only("decoder.kind", ("scl", "adaptive-scl"), harmless=1)] = 8
-    check_node: Annotated[
-        Literal["min-sum", "exact"], Shown(labels={"min-sum": "Min-sum", "exact": "Exact"})
-    ] = Field(
-        "min-sum",
-        title="Check node",
-        description="Min-sum is AFF3CT's rule. Exact, as in Sionna, is slower and errs less.",
-    )
+    check_node: CheckNode = "min-sum"
 
     @property
     def paths(self) -> int:

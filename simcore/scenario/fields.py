@@ -43,6 +43,14 @@ class Only:
         return f"{own}, and {self.also}" if self.also else own
 
 
+class OnlyWithout(Only):
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return not super().holds(values)
+
+    def __str__(self) -> str:
+        return f"a {self.path} other than {', '.join(map(str, self.values))}"
+
+
 class Kind(Enum):
     CHOICE = auto()
     FLAG = auto()
@@ -51,12 +59,13 @@ class Kind(Enum):
     TEXT = auto()
     INTEGERS = auto()
     NUMBERS = auto()
+    INTEGER_LISTS = auto()
     TABLE = auto()
     TABLES = auto()
 
 
 _SCALARS = {bool: Kind.FLAG, int: Kind.INTEGER, float: Kind.NUMBER, str: Kind.TEXT}
-_LISTS = {int: Kind.INTEGERS, float: Kind.NUMBERS}
+_LISTS = {int: Kind.INTEGERS, float: Kind.NUMBERS, list[int]: Kind.INTEGER_LISTS}
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,8 @@ def read_tables(text: str) -> Any:
 def write_toml(scenario: Scenario) -> str:
     # tomli_w gives each number of a list its own line, which buries a scenario.
     return re.sub(
-        r"= \[\n((?: +[-+.\de]+,\n)+)\]",
-        lambda numbers: f"= [{' '.join(numbers[1].split()).rstrip(',')}]",
+        r"\[\n((?: +[-+.\de]+,\n)+) *\]",
+        lambda numbers: f"[{' '.join(numbers[1].split()).rstrip(',')}]",
         tomli_w.dumps(scenario.to_dict()),
     )
 

@@ -1,5 +1,6 @@
 """The base of every table in a scenario: strict about names, lenient about spelling."""
 
+import re
 from difflib import get_close_matches
 from itertools import islice
 from typing import Annotated, Any
@@ -74,6 +75,8 @@ class Table(BaseModel):
             return _number(value, whole=kind is Kind.INTEGER)
         if kind in (Kind.INTEGERS, Kind.NUMBERS):
             return _numbers(value, whole=kind is Kind.INTEGERS)
+        if kind is Kind.INTEGER_LISTS:
+            return _integer_lists(value)
         if kind is Kind.CHOICE and isinstance(value, str):
             return value.strip().lower()
         return value
@@ -93,6 +96,15 @@ def _numbers(value: Any, *, whole: bool) -> Any:
     if isinstance(value, list | tuple | range):
         return [_number(entry, whole=whole) for entry in value]
     return value
+
+
+def _integer_lists(value: Any) -> Any:
+    """Text has a list on each line, or each in its own brackets."""
+    if isinstance(value, str):
+        value = list(filter(str.strip, re.sub(r"\]\s*,?\s*\[", "]\n[", value).splitlines()))
+    return (
+        [_numbers(row, whole=True) for row in value] if isinstance(value, list | tuple) else value
+    )
 
 
 def _printable(name: str) -> str:

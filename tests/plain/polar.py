@@ -7,7 +7,7 @@ def transform(u):
     """u F^⊗m along the last axis."""
     x, span = u.copy(), 1
     while span < x.shape[-1]:
-        halves = x.reshape(*x.shape[:-1], -1, 2, span)
+        halves = x.reshape(*x.shape[:-1], x.shape[-1] // (2 * span), 2, span)
         halves[..., 0, :] ^= halves[..., 1, :]
         span *= 2
     return x

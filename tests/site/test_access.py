@@ -7,7 +7,7 @@ from polarweb.accounts.models import User
 from polarweb.compare import urls as compare_urls
 from polarweb.runs import urls as run_urls
 from polarweb.runs.models import Run, SavedScenario
-from tests.scenarios import awgn
+from tests.scenarios import awgn, lattice
 
 ROUTES = {
     f"{module.app_name}:{route.name}": list(route.pattern.converters)
@@ -19,12 +19,13 @@ ROUTES = {
 @pytest.fixture
 def addresses(start, outsider):
     """Every page's address, aimed at work that the outsider's team owns."""
-    run = start(awgn(name="Secret"), by=outsider)
-    run.designs.update(code={"info_set": []})
+    run = start(lattice(name="Secret"), by=outsider)
+    run.designs.update(code={"k": [0, 1], "info_sets": [[], [31]]})
     saved = SavedScenario(team=run.team, owner=outsider)
     saved.define(simcore.load(awgn(name="Secret")))
     saved.save()
     values = {"run_id": run.pk, "scenario_id": saved.pk, "place": 0, "curve": 0}
+    values["name"] = "generator.csv"
     values["preset_id"] = "mimo-2d-1d-vs-2d"
     found = {name: reverse(name, args=[values[a] for a in args]) for name, args in ROUTES.items()}
     return found | {"compare:page": f"/compare/?runs={run.pk}"}

@@ -10,6 +10,7 @@ from simcore.presets import all_presets
 from tests.scenarios import awgn, eigenmode, mimo, spatial
 from tests.site.working import work_off
 
+COMPARED = {name: preset for name, preset in all_presets().items() if len(preset.curves) > 1}
 SWEEP = {"sweep__values": [2, 3, 4]}
 
 
@@ -21,13 +22,15 @@ def lines(response):
     return response.context["comparison"].figure["data"][::2]
 
 
-@pytest.mark.parametrize("preset", all_presets().values(), ids=all_presets())
+@pytest.mark.parametrize("preset", COMPARED.values(), ids=COMPARED)
 def test_one_click_queues_a_preset_and_opens_its_comparison(signed_in, preset):
     response = signed_in.post(reverse("compare:start-preset", args=[preset.id]), follow=True)
 
     shown = [entry["run"].name for entry in response.context["legend"]]
     assert shown == [curve.name for curve in preset.curves]
-    assert response.context["comparison"].view == preset.view.get("view", "curves")
+    assert response.context["comparison"].view == preset.view.get(
+        "view", "designs" if preset.design_only else "curves"
+    )
     assert f"<h1>{preset.title}</h1>" in response.text
     assert "No worker is running" in response.text
 

@@ -1,7 +1,9 @@
 import json
+import mimetypes
+from collections.abc import Iterable
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -10,15 +12,22 @@ from simcore.scenario.model import Scenario
 
 
 def scenario_file(scenario: Scenario) -> HttpResponse:
-    return _download(write_toml(scenario), "application/toml", scenario.name, ".toml")
+    return HttpResponse(
+        write_toml(scenario), headers=_headers("application/toml", scenario.name, ".toml")
+    )
 
 
 def json_file(content: dict[str, Any], name: str, suffix: str = "") -> HttpResponse:
-    return _download(json.dumps(content), "application/json", name, f"{suffix}.json")
-
-
-def _download(text: str, content_type: str, name: str, ending: str) -> HttpResponse:
-    header = content_disposition_header(True, (slugify(name)[:80] or "scenario") + ending)
     return HttpResponse(
-        text, f"{content_type}; charset=utf-8", headers={"Content-Disposition": header}
+        json.dumps(content), headers=_headers("application/json", name, f"{suffix}.json")
     )
+
+
+def streamed_file(lines: Iterable[str], name: str, file_name: str) -> StreamingHttpResponse:
+    content_type = mimetypes.guess_type(file_name)[0] or "text/plain"
+    return StreamingHttpResponse(lines, headers=_headers(content_type, name, f"-{file_name}"))
+
+
+def _headers(content_type: str, name: str, ending: str) -> dict[str, str]:
+    saved_as = content_disposition_header(True, (slugify(name)[:80] or "scenario") + ending)
+    return {"Content-Type": f"{content_type}; charset=utf-8", "Content-Disposition": str(saved_as)}

@@ -70,7 +70,8 @@ def _editor(
         saved.save()
         messages.success(request, "Saved. Your team finds it under Scenarios.")
         return redirect(saved)
-    return redirect(start_run(form.scenario, by=request.user, saved=saved))
+    design_only = action == "design"
+    return redirect(start_run(form.scenario, by=request.user, saved=saved, design_only=design_only))
 
 
 def _read_file(

@@ -14,6 +14,7 @@ from polarweb.accounts.requests import SignedInRequest
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import OPEN_REASONS, Point, Run, SavedScenario, State
 from polarweb.runs.outlook import most_seconds
+from polarweb.runs.preset_form import PresetForm
 from simcore.presets import all_presets
 from simcore.systems import all_systems
 
@@ -52,13 +53,18 @@ class RunFilter(forms.Form):
         return runs.filter(*(Q(name__icontains=word) for word in words), **chosen)
 
 
-def home(request: SignedInRequest) -> HttpResponse:
+def home(request: SignedInRequest, refused: PresetForm | None = None) -> HttpResponse:
     presets = [
-        (preset, all_systems()[preset.system], sum(map(most_seconds, preset.curves)))
+        (
+            refused if refused and refused.preset is preset else PresetForm(preset),
+            all_systems()[preset.system],
+            sum(map(most_seconds, preset.curves)),
+        )
         for preset in all_presets().values()
     ]
     recent = _page_of(Run.objects.visible_to(request.user), RECENT, 1)
-    context = {"presets": presets, "runs": recent, "live": any(run.active for run in recent)}
+    live = not refused and any(run.active for run in recent)  # Only a GET can be polled.
+    context = {"presets": presets, "runs": recent, "live": live}
     return render(request, "runs/home.html", context)
 
 
@@ -89,7 +95,7 @@ def _page_of(found: QuerySet[Run], size: int, number: int | str | None) -> Page[
     rows = found.select_related("owner").defer("definition").order_by("-pk")
     page = Paginator(rows, size).get_page(number)
     # Points are counted for this page alone, so that a long list costs no more than a short one.
-    finished = ~Q(stop_reason__in=OPEN_REASONS)
+    finished = ~Q(stop_reason__in=OPEN_REASONS) | Q(run__design_only=True, summary__isnull=False)
     points = Point.objects.filter(run__in=[run.pk for run in page]).order_by().values("run")
     counts = points.annotate(total=Count("pk"), ended=Count("pk", filter=finished))
     by_run = {row["run"]: row for row in counts}

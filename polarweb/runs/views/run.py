@@ -3,27 +3,30 @@
 from collections.abc import Callable
 from operator import itemgetter
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.runs.curves import Curve
 from polarweb.runs.designs import DesignChoice
-from polarweb.runs.figure import chosen_rate, error_rate_figure
+from polarweb.runs.figure import chosen_rate, error_rate_figure, overlays_of
 from polarweb.runs.live import already_shown
 from polarweb.runs.models import Run
-from polarweb.runs.panels import pictures
-from polarweb.runs.views.downloads import json_file, scenario_file
+from polarweb.runs.panels import curve_pictures, pictures
+from polarweb.runs.views.downloads import json_file, scenario_file, streamed_file
 from simcore.engine.report import FEW_ERRORS
 from simcore.scenario.files import write_toml
+from simcore.systems import system_of
 
 
 def page(request: SignedInRequest, run_id: int) -> HttpResponse:
     curve, rate = Curve(_find(request, run_id)), chosen_rate(request.GET)
     counters = curve.system.counters(curve.scenario)
     rows = [
-        point | {"place": place, "counters": [point[name] for name in counters]}
+        point
+        | {"place": place, "counters": [point[name] for name in counters]}
+        | {"described": curve.stored[place].summary is not None}
         for place, point in enumerate(curve.points)
     ]
     choice = DesignChoice({0: curve}, curve.own_axis, request.GET.get("at"))
@@ -32,6 +35,8 @@ def page(request: SignedInRequest, run_id: int) -> HttpResponse:
         "choice": choice,
         "version": version,
         "pictures": [] if shown else pictures(*choice.load()),
+        "curve_pictures": [picture for _, own in curve_pictures({0: curve}) for picture in own],
+        "overlays": [overlay.label for overlay in overlays_of(curve, rate)],
         "curve": curve,
         "run": curve.run,
         "rate": rate,
@@ -66,6 +71,17 @@ def code(request: SignedInRequest, run_id: int, place: int) -> HttpResponse:
     point = get_object_or_404(run.points, x__in=xs, design__code__isnull=False)
     keys = point.description.keys if hasattr(point, "description") else point.design.code
     return json_file({"x": point.x, **(keys or {})}, run.name, f"-code-{point.x:g}")
+
+
+def file(request: SignedInRequest, run_id: int, name: str) -> StreamingHttpResponse:
+    """One that the run's system offers, of its first code."""
+    run = _find(request, run_id)
+    design = run.designs.filter(code__isnull=False).order_by("pk").first()
+    if not (
+        design and (lines := system_of(run.scenario).file(run.scenario, design.code or {}, name))
+    ):
+        raise Http404
+    return streamed_file(lines, run.name, name)
 
 
 def _find(request: SignedInRequest, run_id: int) -> Run:

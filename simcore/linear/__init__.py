@@ -1,0 +1,1 @@
+"""Binary linear codes given by a basis: BCH codes, and ordered-statistics decoding."""

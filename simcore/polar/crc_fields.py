@@ -1,0 +1,79 @@
+"""The fields that name a CRC."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import Field, field_validator
+
+from simcore.polar.crc import NAMED_CRCS, Crc
+from simcore.scenario.errors import Problem, echo
+from simcore.scenario.fields import Only, Shown
+from simcore.scenario.table import Table
+
+_CRCS = {
+    name: f"{crc.bits} bits, 0x{crc.polynomial:X}" if crc.bits else "No CRC"
+    for name, crc in NAMED_CRCS.items()
+}
+
+
+class _OnlyHexadecimal(Only):
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return str(values.get(self.path)).strip().lower().startswith("0x")
+
+    def __str__(self) -> str:
+        return f"a hexadecimal {self.path}"
+
+
+CrcName = Annotated[
+    str,
+    Shown(labels=_CRCS),
+    Field(
+        title="CRC",
+        description="A name such as crc16, or a polynomial such as 0x1021. It counts neither in "
+        "k nor in the rate.",
+    ),
+]
+
+
+class CrcFields(Table):
+    crc: CrcName = "none"
+    crc_bits: Annotated[
+        int | None, _OnlyHexadecimal("code.crc", (), required=True), Shown(unit="bits")
+    ] = Field(
+        None,
+        ge=1,
+        le=32,
+        title="CRC length",
+        description="The polynomial may be written with or without its leading term.",
+    )
+
+    @field_validator("crc")
+    @classmethod
+    def _is_name_or_polynomial(cls, crc: str) -> str:
+        plain = crc.strip().lower()
+        if re.fullmatch(r"0x[0-9a-f]{1,16}", plain):
+            return crc.strip()
+        if plain not in NAMED_CRCS:
+            raise ValueError(
+                f"{echo(crc)} is not a CRC. Use one of {', '.join(NAMED_CRCS)}, "
+                "or a polynomial such as 0x1021."
+            )
+        return plain
+
+    @property
+    def check(self) -> Crc:
+        if self.crc_bits is None:
+            return NAMED_CRCS[self.crc]
+        return Crc(self.crc_bits, int(self.crc, 16) & ~(1 << self.crc_bits))
+
+    def crc_problems(self) -> Iterator[Problem]:
+        crc = self.check
+        if crc.polynomial >> crc.bits:
+            yield Problem("code.crc", f"{self.crc} does not fit in crc_bits = {crc.bits}.")
+        elif crc.bits and crc.polynomial % 2 == 0:
+            yield Problem(
+                "code.crc",
+                f"{self.crc} has no constant term, so it may be in reversed or Koopman notation. "
+                "Put the highest power first, as 0x1021 does for D^16 + D^12 + D^5 + 1.",
+            )

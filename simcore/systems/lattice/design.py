@@ -1,0 +1,88 @@
+"""Nested polar codes by the equal error probability rule, and what is predicted of a lattice."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from simcore.interface import Code, OnProgress, part_of
+from simcore.polar.capacity import Floats
+from simcore.polar.construction import fixed_merits
+from simcore.systems.lattice import mod2
+from simcore.systems.lattice.scenario import LatticeCode
+
+_errors_at = lru_cache(maxsize=8)(mod2.log_errors)
+
+
+def level_target(code: LatticeCode) -> float:
+    return code.target_wer / (code.levels + 1)
+
+
+def design_noise(code: LatticeCode, level: int) -> float:
+    """The noise at which the top level alone meets its share of the target, as `level` sees it."""
+    return mod2.noise_for_uncoded_error(level_target(code), code.n) * 4 ** (code.levels - level)
+
+
+def vnr_at_unit_noise(code: LatticeCode, sizes: list[int]) -> float:
+    """In dB: V^(2/n) / (2πe σ²), with σ² = 1."""
+    return 10 * math.log10(4 ** (code.levels - sum(sizes) / code.n) / (2 * math.pi * math.e))
+
+
+def nested_sets(code: LatticeCode, progress: OnProgress) -> list[list[int]]:
+    """Each level starts from the set below it, and adds the best other positions."""
+    if code.info_sets is not None:
+        return [sorted(positions) for positions in code.info_sets]
+    sets, taken = [], np.zeros(code.n, bool)
+    for level in range(code.levels):
+        errors = np.zeros(code.n)
+        if code.k is None or code.construction != "pw":
+            own = part_of(progress, level, code.levels)
+            errors = mod2.log_errors(design_noise(code, level), code.n, own)
+        ranked = _best_first(code, errors)
+        ranked = ranked[np.argsort(~taken[ranked], kind="stable")]
+        size = code.k[level] + code.check.bits if code.k else _most(code, errors[ranked])
+        taken[ranked[:size]] = True
+        sets.append(np.flatnonzero(taken).tolist())
+    return sets
+
+
+def describe(code: LatticeCode, built: Code, noise: float) -> dict[str, Any]:
+    sizes, top = built["k"], mod2.uncoded_error(noise / 4**code.levels, code.n)
+    unit_vnr = vnr_at_unit_noise(code, sizes)
+    keys = {
+        "k": sizes,
+        "log2_volume": code.levels * code.n - sum(sizes),
+        "sigma2": noise,
+        "vnr_db": unit_vnr - 10 * math.log10(noise),
+        "top_level_wer": top,
+        "capacity": mod2.capacity(noise),
+    }
+    if code.family == "bch":
+        return keys
+    errors = _errors_at(noise, code.n)
+    keys |= {
+        "info_sets": built["info_sets"],
+        "design_top_snr_db": -10 * math.log10(design_noise(code, code.levels)),
+        "design_vnr_db": unit_vnr - 10 * math.log10(design_noise(code, 0)),
+        "rho": _most(code, errors[_best_first(code, errors)]) / code.n,
+    }
+    if code.check.bits:
+        return keys
+    level_wer = [
+        mod2.any_fails(np.exp(_errors_at(noise / 4**level, code.n)[positions]))
+        for level, positions in enumerate(built["info_sets"])
+    ]
+    level_wer.append(top * code.top_level)
+    return keys | {"level_wer": level_wer, "predicted_wer": mod2.any_fails(np.array(level_wer))}
+
+
+def _best_first(code: LatticeCode, log_errors: Floats) -> Any:
+    merits = fixed_merits("pw", code.n) if code.construction == "pw" else -log_errors
+    return np.argsort(merits, kind="stable")[::-1]
+
+
+def _most(code: LatticeCode, log_errors: Floats) -> int:
+    """How many of these positions, in order, a level can take within its target."""
+    log_right = np.cumsum(np.log1p(-np.exp(log_errors)))
+    return int(np.count_nonzero(log_right >= math.log1p(-level_target(code))))

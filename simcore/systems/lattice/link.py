@@ -1,0 +1,115 @@
+"""The whole chain. Levels take a block of frames in turn, and NumPy adds up their outcomes."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from simcore.interface import Chunk, Code, Link, Tally
+from simcore.jit import kernel
+from simcore.linear.osd import make_osd
+from simcore.polar.codec import assemble_codec
+from simcore.polar.sliced import as_masks, new_words
+from simcore.simd.functions import absolute
+from simcore.simd.lanes import splat
+from simcore.simd.memory import EIGHT, LANES, Array, float_buffer, float_rows
+from simcore.simd.random import fill_normal, new_stream
+from simcore.simd.vector import maximum
+from simcore.systems.lattice import mod2
+from simcore.systems.lattice.basis import Bases, bases_of
+from simcore.systems.lattice.levels import (
+    CELLS,
+    Level,
+    LinearCodec,
+    run_linear_level,
+    run_polar_level,
+)
+from simcore.systems.lattice.scenario import LatticeScenario
+
+Stage = Callable[[Array, Array, Array], None]
+"""Takes the stream, the noise and the array for the bit errors."""
+
+_BLOCK_ROWS = 2**14  # Half a megabyte of noise, which stays in the cache between levels.
+
+
+def lattice_link(scenario: LatticeScenario, built: Code, noise_variance: float) -> Link:
+    code, stages = scenario.code, make_stages(scenario, built, noise_variance)
+    noise, peaks = float_buffer(_BLOCK_ROWS // code.n, code.n), float_buffer(_BLOCK_ROWS // code.n)
+    top_bound = 2**code.levels / 2 if code.top_level else math.inf
+
+    def simulate(chunk: Chunk) -> Tally:
+        stream, block = new_stream(chunk.entropy), peaks.size
+        errors = np.zeros((code.levels + 1, -(-chunk.frames // LANES), LANES), np.int64)
+        for start in range(0, max(chunk.frames, 1), block):  # Even no frames compile the kernels.
+            own = errors[:, start // LANES : (start + block) // LANES]
+            _draw_noise(stream, math.sqrt(noise_variance), noise, peaks[: own.shape[1]])
+            for level, stage in stages.items():
+                stage(stream, noise, own[level])
+            own[-1] = peaks[: own.shape[1]] > top_bound
+        return _tally(errors.reshape(code.levels + 1, -1)[:, : chunk.frames], sum(built["k"]))
+
+    return simulate
+
+
+def make_stages(scenario: LatticeScenario, built: Code, noise_variance: float) -> dict[int, Stage]:
+    """For each level that has a payload."""
+    bases, stages = bases_of(scenario.code, built), {}
+    for index, places in enumerate(bases.payloads):
+        if len(places):
+            table = mod2.llrs(np.arange(CELLS + 2) / CELLS, noise_variance / 4**index)
+            table = np.where(abs(table) > 1e-30, table, 0).astype(np.float32)
+            level = Level(2.0**index, table, places, bases.rows, new_words(scenario.code.n))
+            stages[index] = _stage(scenario, index, level, bases)
+    return stages
+
+
+def _stage(scenario: LatticeScenario, index: int, level: Level, bases: Bases) -> Stage:
+    decoder, n, basis = scenario.decoder, scenario.code.n, level.rows[level.places]
+    if decoder.order is None:
+        positions = np.concatenate([level.places, bases.crc_positions])
+        return partial(run_polar_level, level, assemble_codec(decoder, positions, bases.checks))
+    columns = np.zeros((n, n), np.uint8)
+    columns[:, level.places] = basis.T
+    masks = as_masks(columns), as_masks(_right_inverse(basis).T)
+    words = new_words(n), new_words(n), new_words(n)
+    codec = LinearCodec(*masks, *words, make_osd(basis, decoder.order[index]))
+    return partial(run_linear_level, level, codec)
+
+
+def _right_inverse(basis: Array) -> Array:
+    """(n, k), with basis × it = I modulo 2."""
+    k, n = basis.shape
+    work, inverse = np.hstack([basis, np.eye(k, dtype=np.uint8)]), np.zeros((n, k), np.uint8)
+    pivots = []
+    for row in range(k):
+        pivots.append(work[row].argmax())
+        work[(work[:, pivots[-1]] == 1) & (np.arange(k) != row)] ^= work[row]
+    inverse[pivots] = work[:, n:]
+    return inverse
+
+
+@kernel
+def _draw_noise(stream: Array, spread: float, noise: Array, peaks: Array) -> None:
+    """As many groups as `peaks` has rows for each frame's largest |w|."""
+    for group in range(len(peaks)):
+        w, peak = float_rows(noise[group], EIGHT), splat(0.0, EIGHT)
+        fill_normal(stream, noise[group], 0, noise.shape[1])
+        for i in range(noise.shape[1]):
+            w[i] *= spread
+            peak = maximum(absolute(w[i]), peak)
+        float_rows(peaks, EIGHT)[group] = peak
+
+
+def _tally(errors: Array, frame_bits: int) -> Tally:
+    """`errors` has a row of bit errors for each level, and one that flags the top level."""
+    failed = errors[:, errors.any(axis=0)]
+    bit_errors = failed[:-1].sum(axis=0)
+    return {
+        "frames": errors.shape[1],
+        "frame_errors": failed.shape[1],
+        "bits": errors.shape[1] * frame_bits,
+        "bit_errors": int(bit_errors.sum()),
+        "bit_errors_squared": int(bit_errors @ bit_errors),
+        "level_errors": np.bincount((failed > 0).argmax(axis=0), minlength=len(errors)).tolist(),
+    }

@@ -1,0 +1,217 @@
+import math
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from simcore.formatting import target_rate
+from simcore.linear.bch import FIELD_POLYNOMIALS, generators
+from simcore.polar.crc_fields import CrcFields, CrcName
+from simcore.polar.tables import (
+    CONSTRUCTIONS,
+    DECODERS,
+    CheckNode,
+    Decoder,
+    ListSize,
+    position_problems,
+)
+from simcore.scenario.errors import Problem
+from simcore.scenario.fields import Only, OnlyWithout, Shown
+from simcore.scenario.model import Scenario, Sweep
+from simcore.scenario.table import PowerOfTwo, Table
+
+LONGEST_OSD = max(FIELD_POLYNOMIALS)
+MOST_PATTERNS = 10**9
+
+_POLAR = Only("code.family", ("polar",))
+_AXES = {"vnr_db": "VNR", "snr_db": "1 / σ²"}
+_FAMILIES = {"polar": "Polar", "bch": "BCH: extended, with OSD"}
+
+Size = Annotated[int, Field(ge=0, le=4096)]
+
+
+class _UnlessExplicit(OnlyWithout):
+    """A form keeps the construction that it hides for BCH, which must not hide `k` in turn."""
+
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return super().holds(values) or not _POLAR.holds(values)
+
+
+class LatticeSweep(Sweep):
+    axis: Annotated[Literal["vnr_db", "snr_db"], Shown(labels=_AXES)] = Field(
+        title="Axis",
+        description="The volume-to-noise ratio is V^(2/n) / (2πe σ²), and 0 dB is the Poltyrev "
+        "limit. σ² is the noise in each coordinate.",
+    )
+
+
+class _Shape(Table):
+    family: Annotated[Literal["polar", "bch"], Shown(labels=_FAMILIES)] = Field(
+        "polar", description="Of the nested binary codes. BCH needs k, and the decoder osd."
+    )
+    n: PowerOfTwo = Field(
+        ge=4, le=4096, title="Dimension n", description="A power of two: 16 to 256 for BCH."
+    )
+    levels: int = Field(2, ge=1, le=4, description="Coded levels. Above them is an uncoded one.")
+    k: Annotated[
+        list[Size] | None,
+        _UnlessExplicit("code.construction", ("explicit",)),
+        Shown(unit="bits", blank="designed for the target"),
+    ] = Field(
+        None,
+        max_length=4,
+        title="Payloads k",
+        description="One for each level, from level 0 up, not falling, and not counting the CRC.",
+    )
+    target_wer: Annotated[float, _POLAR] = Field(
+        1e-4,
+        ge=1e-20,
+        lt=1,
+        title="Target word error rate",
+        description="Each level is designed for an equal share of it, once for the whole curve.",
+    )
+    construction: Annotated[
+        Literal["density-evolution", "pw", "explicit"], _POLAR, Shown(labels=CONSTRUCTIONS)
+    ] = Field("density-evolution", description="How each level's positions are ranked.")
+    info_sets: Annotated[
+        list[list[int]] | None, Only("code.construction", ("explicit",), required=True, also=_POLAR)
+    ] = Field(
+        None,
+        max_length=4,
+        title="Information sets",
+        description="Nested lists of positions for payload and CRC, from level 0 up. In the form, "
+        "one to a line, with [] for none.",
+    )
+
+
+class LatticeCode(CrcFields, _Shape):
+    crc: Annotated[CrcName, _POLAR] = "none"
+    top_level: bool = Field(
+        True, title="Count the top level", description="Otherwise its errors fail no frame."
+    )
+
+    @property
+    def sizes(self) -> list[int] | None:
+        """Each level's payload, unless the design is to choose it."""
+        if self.info_sets is None:
+            return self.k
+        return [len(positions) - self.check.bits for positions in self.info_sets]
+
+    def problems(self) -> Iterator[Problem]:
+        field, sizes = "code.k" if self.info_sets is None else "code.info_sets", self.sizes
+        yield from self.crc_problems()
+        if sizes is None:
+            if self.family == "bch" or self.check.bits:
+                needing = "a BCH lattice" if self.family == "bch" else "a CRC"
+                yield Problem(field, f"This field is required with {needing}.")
+        elif len(sizes) != self.levels:
+            message = f"{self.levels} levels need as many entries, and there are {len(sizes)}."
+            yield Problem(field, f"{message} Change them, or code.levels.")
+        elif self.info_sets is not None:
+            yield from self._set_problems(self.info_sets)
+        elif sizes != sorted(sizes):
+            yield Problem(field, "The codes are nested, so no level may be smaller than the last.")
+        elif self.family == "bch":
+            yield from self._bch_problems(sizes)
+        elif sizes[-1] + self.check.bits > self.n:
+            load = f"{sizes[-1]} payload bits" + f" and {self.check.bits} CRC bits" * bool(
+                self.check.bits
+            )
+            yield Problem(field, f"{load} do not fit in n = {self.n}.")
+
+    def _set_problems(self, sets: list[list[int]]) -> Iterator[Problem]:
+        for level, positions in enumerate(sets):
+            needed = max(len(positions), self.check.bits)
+            for field, message in position_problems("code.info_sets", positions, self.n, needed):
+                yield Problem(field, f"Level {level}: {message}")
+        for level, (lower, upper) in enumerate(pairwise(sets)):
+            if missing := set(lower) - set(upper):
+                yield Problem(
+                    "code.info_sets",
+                    f"The sets are not nested: level {level} has position {min(missing)}, and "
+                    f"level {level + 1} lacks it.",
+                )
+
+    def _bch_problems(self, sizes: list[int]) -> Iterator[Problem]:
+        if self.n not in FIELD_POLYNOMIALS:
+            yield Problem("code.n", f"A BCH lattice has n from 16 to {LONGEST_OSD}, not {self.n}.")
+            return
+        for k in sorted(set(sizes) - set(generators(self.n))):
+            nearest = sorted(sorted(generators(self.n), key=lambda size: abs(size - k))[:2])
+            yield Problem(
+                "code.k",
+                f"No BCH code of length {self.n} has {k} payload bits. The nearest have "
+                f"{nearest[0]} and {nearest[1]}.",
+            )
+
+
+class LatticeDecoder(Decoder):
+    kind: Annotated[
+        Literal["sc", "scl", "osd"], Shown(labels=DECODERS | {"osd": "OSD: ordered statistics"})
+    ] = Field(  # type: ignore[assignment]
+        "sc", title="Decoder", description="For every coded level. OSD reaches n = 256."
+    )
+    list_size: Annotated[ListSize, Only("decoder.kind", ("scl",), harmless=1)] = 8
+    check_node: Annotated[CheckNode, Only("decoder.kind", ("sc", "scl"))] = "min-sum"
+    order: Annotated[list[Size] | None, Only("decoder.kind", ("osd",), required=True)] = Field(
+        None,
+        max_length=4,
+        title="Orders",
+        description="The most flips that OSD tries at each level, from level 0 up.",
+    )
+
+    def _name(self) -> str:
+        return super()._name() if self.order is None else f"OSD {self.order}"
+
+
+class LatticeScenario(Scenario):
+    system: Literal["lattice"] = Field(title="System")
+    sweep: LatticeSweep = Field(title="Sweep")
+    code: LatticeCode = Field(title="Code")
+    decoder: LatticeDecoder = Field(default_factory=LatticeDecoder, title="Decoder")
+
+    @property
+    def patterns(self) -> list[int]:
+        """The most that OSD tries at each level."""
+        sizes = self.code.sizes or [self.code.n] * self.code.levels
+        return [
+            sum(math.comb(k, flips) for flips in range(min(order, k) + 1))
+            for k, order in zip(sizes, self.decoder.order or [], strict=False)
+        ]
+
+    def summary(self) -> str:
+        code = self.code
+        sizes = (
+            f"({', '.join(map(str, code.sizes))})"
+            if code.sizes
+            else f"for {target_rate(code.target_wer)}"
+        )
+        parts = [
+            f"{'BCH' if code.family == 'bch' else 'Polar'} lattice {code.n} {sizes}",
+            self.decoder.summary(),
+        ]
+        parts += [f"CRC-{code.check.bits}"] if code.check.bits else []
+        return ", ".join(parts + ([] if code.top_level else ["coded levels only"]))
+
+    def problems(self) -> Iterator[Problem]:
+        faults = list(self.code.problems())
+        yield from faults or self._decoder_problems()
+
+    def _decoder_problems(self) -> Iterator[Problem]:
+        code, orders = self.code, self.decoder.order
+        if orders is None:
+            if code.family == "bch":
+                yield Problem("decoder.kind", "A BCH lattice needs the decoder osd.")
+        elif code.n > LONGEST_OSD:
+            yield Problem("decoder.kind", f"osd reaches n = {LONGEST_OSD}. Use sc or scl.")
+        elif len(orders) != code.levels:
+            message = f"{code.levels} levels need as many orders, and there are {len(orders)}."
+            yield Problem("decoder.order", message)
+        elif (most := max(self.patterns)) > MOST_PATTERNS:
+            level = self.patterns.index(most)
+            yield Problem(
+                "decoder.order",
+                f"Order {orders[level]} at level {level} may try {most:.1e} patterns a word, "
+                f"and the limit is {MOST_PATTERNS:.0e}. Lower it.",
+            )
