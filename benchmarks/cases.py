@@ -43,11 +43,16 @@ def _spatial(kind: str, variant: str = "") -> Case:
     detector = {"kind": kind, "variant": variant or None}
     name = f"{kind.upper()} {variant}".strip() + ", 16 × 32 antennas, 16-QAM"
     code = {"construction": "pw"}
-    return _case(name, "spatial-modulation", "esn0_db", -5.0, 128, code=code, detector=detector)
+    return _case(name, "spatial-modulation", "esn0_db", -5.0, 256, code=code, detector=detector)
 
 
 def _lattice(name: str, vnr_db: float, code: dict[str, Any], **decoder: Any) -> Case:
     return _case(name, "lattice", "vnr_db", vnr_db, 2048, code={"n": 128} | code, decoder=decoder)
+
+
+def _stbc(name: str, esn0_db: float, level_k: list[int], n: int, **stbc: Any) -> Case:
+    code = {"n": n, "k": sum(level_k), "construction": "pw", "level_k": level_k}
+    return _case(name, "multilevel-stbc", "esn0_db", esn0_db, 8192 // n, code=code, stbc=stbc)
 
 
 def changed(case: Case, name: str, changes: dict[str, Any]) -> Case:
@@ -60,6 +65,7 @@ _CRC, _LIST = {"code.crc": "crc16"}, {"decoder.kind": "scl", "decoder.list_size"
 _ADAPTIVE = _CRC | _LIST | {"decoder.kind": "adaptive-scl"}
 _FADED_QAM = {"channel.modulation": "16qam", "channel.fading": "rayleigh"}
 _LONG = {"code.time_length": 1024, "code.k": 4096}
+_C_RATES = [15, 15, 30, 46, 72, 100, 111, 123]
 _ESTIMATED = {"rho_tx": 0.5, "rho_rx": 0.3, "csi_error": 0.1}
 
 CASES = [
@@ -69,18 +75,28 @@ CASES = [
     _awgn(1024, 1.25, batch=512, paths=8),
     _awgn(1024, 1.25, batch=512, paths=8, rule="exact"),
     _awgn(1024, 1.0, batch=128, paths=32),
-    changed(_awgn(1024, 1.5, batch=1024), "Adaptive SCL-8 (1024, 512), CRC-16", _ADAPTIVE),
+    changed(_awgn(1024, 1.5, batch=4096), "Adaptive SCL-8 (1024, 512), CRC-16", _ADAPTIVE),
     changed(_awgn(1024, 7.5, batch=256), "SC (1024, 512), 16-QAM, Rayleigh", _FADED_QAM),
     _mimo("2d", 16, -2.0, batch=2048),
     _mimo("2d", 64, -9.0, batch=512),
     _mimo("1d", 16, 0.0, batch=1024),
     _eigenmode(16, -2.0, batch=2048),
     _eigenmode(64, -9.0, batch=1024),
-    _eigenmode(16, 0.0, batch=1024, **_ESTIMATED),
+    _eigenmode(16, 0.0, batch=2048, **_ESTIMATED),
     _spatial("ml"),
     *(_spatial(k, variant) for k in ("mmse", "omp", "amp") for variant in ("paper", "calibrated")),
     _lattice("Lattice 128 (7, 88), SC", 2.0, {"k": [7, 88]}),
     _lattice("Lattice 128 (7, 88), SC, exact", 2.0, {"k": [7, 88]}, check_node="exact"),
+    _stbc("Golden code, 256 words, n = 64", 7.0, [13, 12, 18, 24, 32, 44, 50, 63], 64, matrix="a"),
+    _stbc("Matrix C, 256 words, n = 128", 15.0, _C_RATES, 128, matrix="c"),
+    _stbc(
+        "Matrix C, time-varying, 256 words, n = 128",
+        15.0,
+        _C_RATES,
+        128,
+        matrix="c",
+        time_varying=True,
+    ),
 ]
 
 _LISTED = {"k": [7, 95], "construction": "pw", "crc": "crc6"}
@@ -136,5 +152,10 @@ LARGEST = [
         "Memory: MMSE, 8 users, 128 × 256 antennas, 1024 slots",
         {"channel.users": 8, "channel.tx_antennas": 128, "channel.rx_antennas": 256}
         | {"channel.modulation": "bpsk", "code.time_length": 1024},
+    ),
+    changed(
+        _stbc("", 20.0, [2048] * 12, 4096, matrix="f"),
+        "Memory: matrix F, 4096 words, n = 4096, SCL-256",
+        _LIST | {"decoder.list_size": 256, "outage.channels": 100},
     ),
 ]

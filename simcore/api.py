@@ -5,7 +5,9 @@ from typing import Any
 
 from simcore.engine.codes import CodeBook
 from simcore.engine.local import LocalRun, usable_cores
+from simcore.interface import part_of
 from simcore.loading import Source, load
+from simcore.scenario.errors import ScenarioError
 from simcore.systems import system_of
 
 
@@ -38,7 +40,10 @@ def run(
     """
     if jobs is not None and jobs < 1:
         raise ValueError(f"jobs: {jobs} is too small. The least allowed is 1.")
-    local = LocalRun(load(scenario))
+    checked = load(scenario)
+    if problem := checked.why_no_frames():
+        raise ScenarioError([problem])
+    local = LocalRun(checked)
     try:
         local.finish(jobs or usable_cores(), on_progress or (lambda share: None))
     except KeyboardInterrupt:
@@ -46,8 +51,12 @@ def run(
     return local.result()
 
 
-def design(scenario: Source) -> dict[str, Any]:
+def design(
+    scenario: Source, *, on_progress: Callable[[float], object] | None = None
+) -> dict[str, Any]:
     """Design each point's code, and return {"scenario": ..., "designs": [...]} as plain data.
+
+    `on_progress` is as for `run`.
 
     >>> design({"system": "polar-awgn", "code": {"n": 8, "k": 4},
     ...         "sweep": {"axis": "ebn0_db", "values": [2.0]}})["designs"]
@@ -55,5 +64,15 @@ def design(scenario: Source) -> dict[str, Any]:
     """
     checked = load(scenario)
     system, codes = system_of(checked), CodeBook(checked)
-    designs = [{"x": x} | system.describe(checked, codes.at(x), x) for x in checked.sweep.points]
+    xs, designs = checked.sweep.points, []
+
+    def report(share: float, _history: object = ()) -> None:
+        if on_progress:
+            on_progress(share)
+
+    for place, x in enumerate(xs):
+        own = part_of(report, place, len(xs))
+        code = codes.at(x, part_of(own, 0, 2))
+        designs.append({"x": x} | system.describe(checked, code, x, part_of(own, 1, 2)))
+    report(1.0)
     return {"scenario": checked.to_dict(), "designs": designs}

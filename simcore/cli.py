@@ -3,6 +3,8 @@
 import json
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -36,15 +38,9 @@ Jobs = Annotated[
 def run(file: File, as_json: AsJson = False, jobs: Jobs = None) -> None:
     """Simulate each point of a scenario. Ctrl-C prints the points so far."""
     scenario, interrupted = _read(file), False
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
-    with Progress(*columns, TimeElapsedColumn(), console=Console(stderr=True)) as bar:
-        task = bar.add_task("Preparing (a first run compiles)", total=1)
+    with _working("Simulating") as show:
         try:
-            result = simcore.run(
-                scenario,
-                jobs=jobs,
-                on_progress=lambda done: bar.update(task, completed=done, description="Simulating"),
-            )
+            result = simcore.run(scenario, jobs=jobs, on_progress=show)
         except simcore.Interrupted as interruption:
             result, interrupted = interruption.result, True
     if as_json:
@@ -60,11 +56,24 @@ def run(file: File, as_json: AsJson = False, jobs: Jobs = None) -> None:
 def design(file: File, as_json: AsJson = False) -> None:
     """Design the code at each point of a scenario, without simulating."""
     scenario = _read(file)
-    result = simcore.design(scenario)
+    with _working("Designing") as show:
+        result = simcore.design(scenario, on_progress=show)
     if as_json:
         _print_json(result)
     else:
         print_designs(scenario, result["designs"])
+
+
+@contextmanager
+def _working(doing: str) -> Iterator[Callable[[float], None]]:
+    """Shows progress on standard error, and a refusal that only the work can find."""
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
+    try:
+        with Progress(*columns, TimeElapsedColumn(), console=Console(stderr=True)) as bar:
+            task = bar.add_task("Preparing (a first run compiles)", total=1)
+            yield lambda done: bar.update(task, completed=done, description=doing)
+    except simcore.ScenarioError as error:
+        _refuse(str(error))
 
 
 def _read(file: str) -> Scenario:

@@ -2,9 +2,9 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from simcore.panels import Grid, Panel
 from simcore.scenario.model import Scenario
@@ -15,7 +15,8 @@ Code = dict[str, Any]
 """A designed code, as data that JSON can hold."""
 
 Tally = dict[str, Any]
-"""Named numbers, or lists of them, that add up. One named `largest_...` takes the maximum.
+"""Named numbers, or lists of them, that add up. One named `largest_...` takes the maximum, and
+one named `same_NAME` is alike in every chunk and is reported as NAME.
 
 Every tally has `frames`, `frame_errors`, `bits`, `bit_errors` and `bit_errors_squared`: the sum,
 over frames, of the square of each frame's bit errors.
@@ -23,7 +24,7 @@ over frames, of the square of each frame's bit errors.
 
 
 Point = dict[str, Any]
-"""A point's report, with the short keys of `describe` under "design" once they are known."""
+"""A point's report. For `curve_panels` it has the short keys of `describe` under "design"."""
 
 
 class Chunk(NamedTuple):
@@ -33,17 +34,21 @@ class Chunk(NamedTuple):
 
 Link = Callable[[Chunk], Tally]
 
-OnProgress = Callable[[float], object]
-"""Takes the share done, from 0 to 1. It may raise, to stop work that is no longer wanted."""
+
+class OnProgress(Protocol):
+    """It may raise, to stop work that is no longer wanted."""
+
+    def __call__(self, share: float, history: Sequence[float] = (), /) -> object:
+        """`share` is done, from 0 to 1. A search also gives its best values so far."""
 
 
-def unwatched(share: float) -> None:
+def unwatched(share: float, history: Sequence[float] = ()) -> None:
     """The `OnProgress` of work that nobody follows."""
 
 
 def part_of(progress: OnProgress, part: int, parts: int) -> OnProgress:
     """For one of several equal parts of the work, counted from 0."""
-    return lambda share: progress((part + share) / parts)
+    return lambda share, history=(): progress((part + share) / parts, history)
 
 
 class Fact(NamedTuple):
@@ -119,7 +124,7 @@ class System(ABC, Generic[S]):
         """Design the code."""
 
     @abstractmethod
-    def describe(self, scenario: S, code: Code, x: float) -> dict[str, Any]:
+    def describe(self, scenario: S, code: Code, x: float, progress: OnProgress) -> dict[str, Any]:
         """The keys of `simcore design`."""
 
     @abstractmethod

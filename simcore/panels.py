@@ -67,3 +67,9 @@ class Values(NamedTuple):
 
 
 Panel = HeatMap | Bars | Lines | Values
+
+
+def convergence(history: list[float]) -> Lines:
+    note = "It can rise where the search doubles its trials and scores its best again."
+    best = Series("", dict(enumerate(history, 1)), "points")
+    return Lines("Convergence", note, "Iteration", "Best value so far", [best])

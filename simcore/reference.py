@@ -16,6 +16,7 @@ _KINDS = {
     Kind.INTEGERS: "list of whole numbers",
     Kind.NUMBERS: "list of numbers",
     Kind.INTEGER_LISTS: "list of lists of whole numbers",
+    Kind.NUMBER_LISTS: "list of lists of numbers",
     Kind.TABLES: "list of tables",
 }
 _LIMITS = {

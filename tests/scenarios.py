@@ -32,6 +32,12 @@ def lattice(**changes):
     return _scenario(fields, changes)
 
 
+def stbc(**changes):
+    fields = {"system": "multilevel-stbc", "sweep.axis": "esn0_db", "sweep.values": [6.0]}
+    fields |= {"stbc.matrix": "c", "stbc.qam": 4, "outage.channels": 500, "outage.samples": 64}
+    return _scenario(fields | {"code.n": 16, "code.k": 32, "code.construction": "pw"}, changes)
+
+
 def bch(sizes, orders):
     return {
         "code__family": "bch",
@@ -85,6 +91,8 @@ REFUSED = [
     (eigenmode(channel__model="fixed"), "channel.gains", "required with channel.model = fixed"),
     (eigenmode(channel__model="fixed", channel__gains=[1, 2]), "channel.gains", "there are 2"),
     (eigenmode(channel__model="fixed", channel__gains=[1, 0]), "channel.gains", "Entry 2: 0"),
+    (stbc(stbc__matrix="a", stbc__qam=16), "stbc.qam", "65,536 words, and the limit is 4,096"),
+    (stbc(code__level_k=[8, 8, 8, 9]), "code.level_k", "add up to 33"),
     (
         lattice(code__construction="explicit", code__info_sets=[[3], [4, 5]]),
         "code.info_sets",

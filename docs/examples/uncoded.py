@@ -46,7 +46,9 @@ class Uncoded(System[UncodedScenario]):
     def build(self, scenario: UncodedScenario, x: float, progress: OnProgress) -> Code:
         return {}
 
-    def describe(self, scenario: UncodedScenario, code: Code, x: float) -> dict[str, Any]:
+    def describe(
+        self, scenario: UncodedScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
         return {}
 
     def link(self, scenario: UncodedScenario, code: Code, x: float) -> Link:

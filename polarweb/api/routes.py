@@ -45,6 +45,8 @@ api = Api(title="Polarweb API", version=simcore.__version__, auth=TokenAuth(), u
 @api.post("/runs", response={201: Created, 422: Refusal}, summary="Start a run")
 def create_run(request: SignedInRequest) -> Status[dict[str, int]]:
     scenario = read_scenario(request.read(LARGEST_FILE + 1))
+    if problem := scenario.why_no_frames():
+        raise simcore.ScenarioError([problem])
     return Status(201, {"id": start_run(scenario, by=request.user).pk})
 
 

@@ -3,8 +3,6 @@
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Max
-
 from polarweb.runs.models import OPEN_REASONS, Batch, Run, State
 from simcore.engine.plan import PointPlan
 from simcore.engine.report import report_point
@@ -61,7 +59,7 @@ class Curve:
     @property
     def share_done(self) -> float:
         if self.run.design_only:  # Building the code counts for as much as describing one point.
-            built = 1.0 if self.points_ended else self._design_share
+            built = 1.0 if self.points_ended else self.designing.share
             return (built + self.points_ended) / (1 + len(self.stored))
         shares = [PointPlan(self.scenario, p.x).share_done(p.progress) for p in self.stored]
         return sum(shares) / len(shares)
@@ -79,13 +77,15 @@ class Curve:
             return "Waiting for a free worker."
         if self.points_ended or any(point["frames"] for point in self.points):
             return ""
-        if self._design_share:
-            return f"Designing: {100 * self._design_share:.0f} % done."
+        if self.designing.share:
+            return f"Designing: {100 * self.designing.share:.0f} % done."
         return "Designing and compiling. Only the first run of a kind compiles, in under a minute."
 
     @cached_property
-    def _design_share(self) -> float:
-        return Batch.objects.filter(point__run=self.run).aggregate(most=Max("share"))["most"] or 0.0
+    def designing(self) -> Batch:
+        """The batch that is furthest through a design, or a blank one."""
+        under_way = Batch.objects.filter(point__run=self.run, first_chunk=Batch.DESIGN)
+        return under_way.order_by("-share").first() or Batch()
 
     def result(self) -> dict[str, Any]:
         return {

@@ -37,7 +37,7 @@ def start_run(
         owner=by,
         saved_scenario=saved,
         queue=Queue.objects.get_or_create(name="default")[0],
-        design_only=design_only,
+        design_only=design_only or bool(scenario.why_no_frames()),
         software_version=simcore.__version__,
         results_version=system.results_version,
     )

@@ -9,7 +9,7 @@ from django.urls import reverse
 from polarweb.accounts.models import Team, User
 from simcore.engine.plan import Progress, StopReason
 from simcore.loading import parse_scenario
-from simcore.scenario.fields import flatten, nest
+from simcore.scenario.fields import all_fields, flatten, nest
 from simcore.scenario.model import LONGEST_NAME, Scenario
 from simcore.systems import system_of
 
@@ -103,10 +103,11 @@ class Run(TeamWork):
 
     @cached_property
     def designed(self) -> Scenario:
-        """The scenario with what its design has settled. Only facts and axes are read from it."""
+        """The scenario with what its design has settled. Facts and axes are read from it."""
         if not self.settled:
             return self.scenario
-        return parse_scenario(nest(flatten(self.definition) | self.settled))
+        values, fields = flatten(self.definition) | self.settled, all_fields(type(self.scenario))
+        return parse_scenario(nest({p: v for p, v in values.items() if fields[p].applies(values)}))
 
     def note_facts(self) -> None:
         vars(self).pop("designed", None)
@@ -195,6 +196,7 @@ class Batch(models.Model):
     tries = models.IntegerField(default=0, help_text="Leases that ran out.")
     tallies = models.JSONField(null=True)
     share = models.FloatField(default=0, help_text="Of a design, how much is done.")
+    history = models.JSONField(default=list, help_text="Of a search, its best values so far.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["point", "first_chunk"], name="batch_once")]

@@ -11,7 +11,7 @@ from django.urls import reverse
 from polarweb.runs.curves import Curve
 from polarweb.runs.designs import PointDesign
 from polarweb.runs.figure import LOG_SCALE, Json, Look, look, plain_axis, plot_name
-from simcore.panels import Bars, Grid, HeatMap, Lines, Panel, Series
+from simcore.panels import Bars, Grid, HeatMap, Lines, Panel, Series, convergence
 
 MOST_MARKS = 4096  # Past this many cells a mark would be larger than its cell.
 _MODES = {"line": "lines", "points": "lines+markers", "guide": "lines", "marks": "markers"}
@@ -45,6 +45,8 @@ def curve_pictures(curves: Mapping[int, Curve]) -> list[tuple[Curve | None, list
                 together[panel.title].append((place, panel))
             else:
                 own.append(_draw(panel, place, curve))
+        if curve.run.design_only and curve.run.active and curve.designing.history:
+            own.append(_draw(convergence(curve.designing.history), place, curve))
         found += [(curve, own)] if own else []
     return [(None, [_lines(alike, curves) for alike in together.values()]), *found]
 
@@ -137,7 +139,8 @@ def _lines(alike: list[tuple[int, Lines]], curves: Mapping[int, Curve]) -> Pictu
     ]
     layout = {
         "xaxis": plain_axis(escape(first.x_label)),
-        "yaxis": plain_axis(escape(first.y_label)) | (LOG_SCALE if first.log else {}),
+        "yaxis": plain_axis(escape(first.y_label))
+        | (LOG_SCALE if first.log else {"rangemode": "nonnegative"}),
         "showlegend": any(trace["showlegend"] for trace in traces),
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
     }

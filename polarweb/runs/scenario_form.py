@@ -85,16 +85,11 @@ def starting_texts(system: System[Any]) -> Texts:
     """The plainest curve of the system's first preset, so that a new form is valid."""
     defaults = {path: _text(spec, spec.default) for path, spec in _form_specs(system.model).items()}
     curves = next((p.curves for p in all_presets().values() if p.system == system.name), ())
-    example = max(
-        map(texts_of, curves),
-        key=lambda texts: sum(text == defaults[path] for path, text in texts.items()),
-        default={},
-    )
-    return defaults | {
-        path: text
-        for path, text in example.items()
-        if not path.startswith("stop.") and not _is_derived(system, path)
-    }
+    kept = [
+        path for path in defaults if not path.startswith("stop.") and not _is_derived(system, path)
+    ]
+    examples = [defaults | {path: texts[path] for path in kept} for texts in map(texts_of, curves)]
+    return max(examples, key=lambda texts: len(texts.items() & defaults.items()), default=defaults)
 
 
 def switched_texts(form: ScenarioForm, system: System[Any]) -> Texts:
@@ -127,7 +122,7 @@ def _field(spec: FieldSpec) -> forms.Field:
         labels = [(choice, spec.shown.labels.get(choice, choice)) for choice in spec.choices]
         automatic = [("", f"Automatic: {spec.shown.blank}")] if spec.shown.blank else []
         widget = forms.Select(choices=automatic + labels)
-    elif spec.kind in (Kind.INTEGER_LISTS, Kind.TABLES) or _is_long_list(spec):
+    elif spec.kind in (Kind.INTEGER_LISTS, Kind.NUMBER_LISTS, Kind.TABLES) or _is_long_list(spec):
         widget = forms.Textarea(attributes | {"rows": "3"})
     else:
         suggestions = {"list": f"{spec.path}-choices", "placeholder": spec.default}
@@ -148,7 +143,7 @@ def _text(spec: FieldSpec, value: Any) -> Any:
         return write_number(value)
     if spec.kind in (Kind.INTEGERS, Kind.NUMBERS):
         return write_list(value)
-    if spec.kind is Kind.INTEGER_LISTS:
+    if spec.kind in (Kind.INTEGER_LISTS, Kind.NUMBER_LISTS):
         return "\n".join(f"[{write_list(row)}]" for row in value)
     if spec.kind is Kind.TABLES:
         return "\n".join(", ".join(f"{name} = {v!r}" for name, v in row.items()) for row in value)

@@ -16,6 +16,7 @@ urlpatterns = [
     path("runs/", lists.runs, name="list"),
     path("runs/<int:run_id>/", run.page, name="run"),
     path("runs/<int:run_id>/copy/", editor.from_run, name="copy"),
+    path("runs/<int:run_id>/simulate/", run.simulate, name="simulate"),
     path("runs/<int:run_id>/pause/", run.control, {"act": pause_run}, name="pause"),
     path("runs/<int:run_id>/resume/", run.control, {"act": resume_run}, name="resume"),
     path("runs/<int:run_id>/cancel/", run.control, {"act": cancel_run}, name="cancel"),

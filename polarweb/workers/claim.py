@@ -1,5 +1,6 @@
 """Choosing the next batch, and taking a lease on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -22,10 +23,11 @@ class Watch:
     """What the work on a batch and the pulse's thread tell each other."""
 
     share: float = 0.0
+    history: Sequence[float] = ()
     unwanted: bool = False
 
-    def report(self, share: float) -> None:
-        self.share = share
+    def report(self, share: float, history: Sequence[float] = ()) -> None:
+        self.share, self.history = share, history
         if self.unwanted:
             raise Unwanted
 

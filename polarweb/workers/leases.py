@@ -12,11 +12,11 @@ from polarweb.runs.models import LEASE, Batch, Point, Run, State, Worker
 MOST_TRIES = 3
 
 
-def extend_lease(batch_id: int, worker: str, share: float = 0.0) -> bool:
+def extend_lease(batch_id: int, worker: str, **progress: object) -> bool:
     """False if the batch is gone. One whose lease was lost may still be stored."""
     batch = Batch.objects.filter(pk=batch_id)
     held = batch.filter(worker=worker, expires__isnull=False)
-    return bool(held.update(expires=Now() + LEASE, share=share)) or batch.exists()
+    return bool(held.update(expires=Now() + LEASE, **progress)) or batch.exists()
 
 
 def free_expired_leases() -> None:

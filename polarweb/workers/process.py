@@ -51,7 +51,8 @@ class WorkerProcess:
         self._report()
         if claimed := self._in_hand:
             watch = claimed.watch
-            watch.unwanted = not extend_lease(claimed.batch_id, self.name, watch.share)
+            done = {"share": watch.share, "history": list(watch.history)}
+            watch.unwanted = not extend_lease(claimed.batch_id, self.name, **done)
         free_expired_leases()
         if not self._busy and waiting_points().exists():
             wake(self.node)
@@ -81,7 +82,8 @@ def perform(claimed: Claim) -> None:
         if claimed.code is None:
             store_code(claimed, system.build(plan.scenario, plan.x, claimed.watch.report))
         elif claimed.chunks.start == Batch.DESCRIBE:
-            store_description(claimed, system.describe(plan.scenario, claimed.code, plan.x))
+            keys = system.describe(plan.scenario, claimed.code, plan.x, claimed.watch.report)
+            store_description(claimed, keys)
         else:
             tallies = simulate_batch(plan, claimed.code, claimed.chunks, claimed.earlier)
             store_tallies(claimed, tallies)

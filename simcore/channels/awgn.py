@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import kernel
 from simcore.simd.functions import flip_signs
 from simcore.simd.lanes import byte_signs, splat
-from simcore.simd.memory import EIGHT, Array, float_rows, scalars
+from simcore.simd.memory import EIGHT, float_rows, scalars
 from simcore.simd.random import fill_normal
 
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.simd.functions import absolute
 from simcore.simd.lanes import as_bits, as_floats, splat, sqrt, where
-from simcore.simd.memory import EIGHT, Array, Rows, float_buffer, float_rows, int_rows
+from simcore.simd.memory import EIGHT, Rows, float_buffer, float_rows, int_rows
 from simcore.simd.random import draw_gamma, fill_normal
 from simcore.simd.vector import Vector
 

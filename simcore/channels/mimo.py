@@ -6,9 +6,10 @@ matrix H, and the cost is free of L. A complex entry is two rows: real, then ima
 
 import math
 
+from simcore.arrays import Array
 from simcore.jit import kernel
 from simcore.simd.lanes import splat, sqrt
-from simcore.simd.memory import EIGHT, Array, float_rows
+from simcore.simd.memory import EIGHT, float_rows
 from simcore.simd.random import draw_gamma, fill_normal
 
 _PART = math.sqrt(0.5)  # The spread of each part of CN(0, 1).

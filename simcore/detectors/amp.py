@@ -7,14 +7,16 @@ import math
 
 import numpy as np
 
-from simcore.detectors.slot import Slot, Workspace, dot, match, set_weights
+from simcore.arrays import Array
+from simcore.detectors.demapper import weigh_levels
+from simcore.detectors.slot import Slot, Workspace, dot, match, set_evidence
 from simcore.jit import inline, kernel
-from simcore.simd.functions import absolute, decay
+from simcore.simd.functions import absolute, quick_decay
 from simcore.simd.lanes import splat, sqrt, where
-from simcore.simd.memory import EIGHT, Array, Rows, float_buffer, float_rows
-from simcore.simd.vector import Vector, maximum, minimum
+from simcore.simd.memory import EIGHT, Rows, float_buffer, float_rows
+from simcore.simd.vector import Vector, maximum
 
-_ESTIMATE, _RESIDUAL, _EVIDENCE, _MOMENTS = range(4)
+_ESTIMATE, _RESIDUAL, _EVIDENCE, _MOMENTS, _SHARES = range(5)
 _DIVERGED = 1e36  # Beyond this a weight could overflow.
 _DEEPEST = 40.0  # Squares of smaller probabilities would be slow subnormal numbers.
 
@@ -24,7 +26,7 @@ def workspace(columns: int, levels: Array) -> Workspace:
     return Workspace(
         matrix=np.array(levels, np.float32)[None, None],
         factor=float_buffer(0, 0, 0),
-        scratch=float_buffer(4, 4 * columns),
+        scratch=float_buffer(5, 4 * columns),
     )
 
 
@@ -56,7 +58,7 @@ def detect(slot: Slot, work: Workspace) -> None:
             where(sound, evidence[2 * j + 1], zero),
         )
         own = energy[j] * precision if work.calibrated else precision
-        set_weights(slot, j, real, imaginary, where(sound, own, zero))
+        set_evidence(slot, j, real, imaginary, where(sound, own, zero))
 
 
 @inline
@@ -124,17 +126,18 @@ def _posterior(slot: Slot, work: Workspace, first: int, precision: Vector, b: Ro
     """Write one user's mean to `b`, and return Σ g_j var(b_j). A symbol's two parts separate."""
     energy, evidence = float_rows(slot.energies, EIGHT), float_rows(work.scratch[_EVIDENCE], EIGHT)
     moment, levels = float_rows(work.scratch[_MOMENTS], EIGHT), work.matrix[0, 0]
+    share = float_rows(work.scratch[_SHARES], EIGHT)
     top, total, variance = splat(-np.inf, EIGHT), splat(0.0, EIGHT), splat(0.0, EIGHT)
     for j in range(first, first + slot.antennas):
         peak, mass = splat(0.0, EIGHT), splat(1.0, EIGHT)
         for part in range(2):
             own_peak, own_mass, b[2 * j + part], moment[4 * j + part] = _moments(
-                levels[part], evidence[2 * j + part], energy[j] * precision
+                levels[part], evidence[2 * j + part], energy[j] * precision, share
             )
             peak, mass = peak + own_peak, mass * own_mass
         moment[4 * j + 2], moment[4 * j + 3], top = peak, mass, maximum(top, peak)
     for j in range(first, first + slot.antennas):
-        moment[4 * j + 3] *= decay(minimum(top - moment[4 * j + 2], _DEEPEST))[0]
+        moment[4 * j + 3] *= quick_decay(top - moment[4 * j + 2], _DEEPEST)
         total += moment[4 * j + 3]
     for j in range(first, first + slot.antennas):
         active = moment[4 * j + 3] / total
@@ -147,15 +150,12 @@ def _posterior(slot: Slot, work: Workspace, first: int, precision: Vector, b: Ro
 
 @inline
 def _moments(
-    levels: Array, evidence: Vector, precision: Vector
+    levels: Array, evidence: Vector, precision: Vector, share: Rows
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """Of one part: the largest log-weight, the mass beside it, the mean and the mean square."""
-    peak, twice = splat(-np.inf, EIGHT), evidence + evidence
-    for level in range(len(levels)):
-        peak = maximum(peak, (twice - precision * levels[level]) * levels[level])
-    mass = mean = square = splat(0.0, EIGHT)
+    peak, mass = weigh_levels(levels, evidence, precision, _DEEPEST, share)
+    mean = square = splat(0.0, EIGHT)
     for level in range(len(levels)):
         x = levels[level]
-        share = decay(minimum(peak - (twice - precision * x) * x, _DEEPEST))[0]
-        mass, mean, square = mass + share, mean + share * x, square + share * x * x
+        mean, square = mean + share[level] * x, square + share[level] * x * x
     return peak, mass, mean / mass, square / mass

@@ -7,7 +7,7 @@ the other antennas leak.
 import math
 
 from simcore.detectors.mmse import Mmse, make_mmse, prepare_mmse
-from simcore.detectors.slot import Slot, Workspace, set_weights
+from simcore.detectors.slot import Slot, Workspace, set_evidence
 from simcore.jit import inline, kernel
 from simcore.simd.lanes import splat
 from simcore.simd.memory import EIGHT, float_rows
@@ -46,4 +46,4 @@ def detect(slot: Slot, work: Workspace) -> None:
             )
         else:
             factor, precision = error[j] * (scale / slot.noise), splat(1 / slot.noise, EIGHT)
-        set_weights(slot, j, real * factor, imaginary * factor, precision)
+        set_evidence(slot, j, real * factor, imaginary * factor, precision)

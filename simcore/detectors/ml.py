@@ -4,9 +4,9 @@
 users, which depends only on the channel.
 """
 
-from simcore.detectors.slot import Slot, Workspace, find_gram, match, set_weights
+from simcore.detectors.slot import Slot, Workspace, find_gram, find_weights, match, set_evidence
 from simcore.jit import inline, kernel
-from simcore.simd.functions import decay, log
+from simcore.simd.functions import log, quick_decay
 from simcore.simd.lanes import splat, where
 from simcore.simd.memory import EIGHT, Rows, float_buffer, float_rows
 from simcore.simd.vector import maximum
@@ -54,8 +54,9 @@ def detect(slot: Slot, work: Workspace) -> None:
     precision = 1 / slot.noise
     match(slot, float_rows(slot.received, EIGHT), z)
     for j in range(len(slot.energies)):
-        set_weights(slot, j, z[2 * j] * precision, z[2 * j + 1] * precision, energy[j] * precision)
+        set_evidence(slot, j, z[2 * j] * precision, z[2 * j + 1] * precision, energy[j] * precision)
     if len(work.matrix):
+        find_weights(slot, 0, len(slot.energies))
         users, pairs = len(slot.energies) // slot.antennas, work.matrix.shape[1]
         joint, weight = float_rows(work.scratch, EIGHT), float_rows(slot.weights, EIGHT)
         _join_users(joint, weight, float_rows(work.matrix, EIGHT), users, pairs)
@@ -86,7 +87,7 @@ def _sum_out_others(joint: Rows, weight: Rows, users: int, pairs: int) -> None:
     for i in range(choices):
         top = maximum(top, joint[i])
     for i in range(choices):
-        joint[i] = where(top - joint[i] < 60.0, decay(top - joint[i])[0], zero)
+        joint[i] = where(top - joint[i] < 60.0, quick_decay(top - joint[i], 60.0), zero)
     for user in range(users - 1, -1, -1):
         own, choices = user * pairs, choices // pairs
         for q in range(pairs):

@@ -5,10 +5,19 @@ It works on z = Aᴴy and G = AᴴA, since Aᴴe = z − G b̂. Each frame picks
 
 import numpy as np
 
-from simcore.detectors.slot import Slot, Workspace, dot, find_gram, match, set_weights
+from simcore.arrays import Array
+from simcore.detectors.slot import (
+    Slot,
+    Workspace,
+    dot,
+    find_gram,
+    find_weights,
+    match,
+    set_evidence,
+)
 from simcore.jit import inline, kernel
 from simcore.simd.lanes import splat, where
-from simcore.simd.memory import EIGHT, LANES, Array, float_buffer, float_rows, int_rows, scalars
+from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows, int_rows, scalars
 from simcore.simd.vector import maximum
 
 # Rows of the scratch: z; b̂ on all antennas; a flag for each antenna; the picks in order;
@@ -151,11 +160,13 @@ def _weigh(slot: Slot, work: Workspace, j: int) -> None:
         before, after = dot(row, b, 0, first), dot(row, b, first + slot.antennas, len(work.matrix))
         real, imaginary = z[2 * j] - before[0] - after[0], z[2 * j + 1] - before[1] - after[1]
         energy = float_rows(slot.energies, EIGHT)[j]
-        set_weights(slot, j, real * precision, imaginary * precision, energy * precision)
+        set_evidence(slot, j, real * precision, imaginary * precision, energy * precision)
     else:
-        set_weights(slot, j, b[2 * j] * precision, b[2 * j + 1] * precision, precision)
-    weight, picked = float_rows(slot.weights[j], EIGHT), int_rows(work.scratch[_PICKED], EIGHT)[j]
-    for c in range(count):
-        flag = int_rows(work.scratch[_SYMBOLS], EIGHT)[user * count + c]
-        candidate = picked if work.calibrated else picked & flag
-        weight[c] += where(candidate < 0, 0.0, splat(-np.inf, EIGHT))
+        set_evidence(slot, j, b[2 * j] * precision, b[2 * j + 1] * precision, precision)
+    picked, absent = int_rows(work.scratch[_PICKED], EIGHT)[j], splat(-np.inf, EIGHT)
+    float_rows(slot.evidence[j], EIGHT)[3] = where(picked < 0, 0.0, absent)
+    if not work.calibrated:
+        find_weights(slot, j, j + 1)
+        for c in range(count):
+            flag = int_rows(work.scratch[_SYMBOLS], EIGHT)[user * count + c]
+            float_rows(slot.weights[j], EIGHT)[c] += where(flag < 0, 0.0, absent)

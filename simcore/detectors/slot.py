@@ -6,9 +6,10 @@ triangular, as in `channels.mimo`. A complex entry is two rows: real, then imagi
 
 from typing import NamedTuple
 
-from simcore.jit import inline
+from simcore.arrays import Array
+from simcore.jit import inline, kernel
 from simcore.simd.lanes import splat
-from simcore.simd.memory import EIGHT, Array, Rows, float_rows
+from simcore.simd.memory import EIGHT, Rows, float_rows
 from simcore.simd.vector import Vector
 
 Complex = tuple[Vector, Vector]
@@ -23,7 +24,8 @@ class Slot(NamedTuple):
     energies: Array  # (J, 8): g_j = ‖a_j‖².
     received: Array  # (min(Nr, J), 2, 8): y.
     unexplained: Array  # (1, 8): the energy of y in the dimensions that A does not reach.
-    weights: Array  # (J, M, 8): the log-weight of each antenna and symbol, or −inf for none.
+    evidence: Array  # (J, 4, 8): the parts of r_j / τ_j, then 1 / τ_j, then 0 or −inf for none.
+    weights: Array  # (J, M, 8): written only by a detector whose evidence does not say it all.
 
 
 class Workspace(NamedTuple):
@@ -64,12 +66,20 @@ def dot(row: Rows, vector: Rows, start: int, stop: int) -> Complex:
 
 
 @inline
-def set_weights(slot: Slot, j: int, real: Vector, imaginary: Vector, precision: Vector) -> None:
-    """w(j, c) = (|r|² − |r − c|²) / τ, from the parts of r / τ and from 1 / τ."""
-    weight, points = float_rows(slot.weights[j], EIGHT), slot.points
-    for c in range(len(points)):
-        x, y = points[c, 0], points[c, 1]
-        weight[c] = real * (x + x) + imaginary * (y + y) - precision * (x * x + y * y)
+def set_evidence(slot: Slot, j: int, real: Vector, imaginary: Vector, precision: Vector) -> None:
+    row = float_rows(slot.evidence[j], EIGHT)
+    row[0], row[1], row[2] = real, imaginary, precision
+
+
+@kernel
+def find_weights(slot: Slot, start: int, stop: int) -> None:
+    """w(j, c) = (|r_j|² − |r_j − c|²) / τ_j, from the evidence of some antennas."""
+    for j in range(start, stop):
+        row, weight = float_rows(slot.evidence[j], EIGHT), float_rows(slot.weights[j], EIGHT)
+        real, imaginary, precision, absence = row[0] + row[0], row[1] + row[1], row[2], row[3]
+        for c in range(len(slot.points)):
+            x, y = slot.points[c, 0], slot.points[c, 1]
+            weight[c] = real * x + imaginary * y + (absence - precision * (x * x + y * y))
 
 
 @inline

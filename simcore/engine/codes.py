@@ -1,4 +1,4 @@
-from simcore.interface import Code, unwatched
+from simcore.interface import Code, OnProgress, unwatched
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
@@ -10,9 +10,9 @@ class CodeBook:
         self._scenario = scenario
         self._codes: dict[str, Code] = {}
 
-    def at(self, x: float) -> Code:
+    def at(self, x: float, progress: OnProgress = unwatched) -> Code:
         system = system_of(self._scenario)
         key = system.code_key(self._scenario, x)
         if key not in self._codes:
-            self._codes[key] = system.build(self._scenario, x, unwatched)
+            self._codes[key] = system.build(self._scenario, x, progress)
         return self._codes[key]

@@ -39,6 +39,7 @@ def report_point(scenario: Scenario, x: float, progress: Progress) -> dict[str, 
     # A skipped point may have run for a while. Showing that would make the result depend on timing.
     tally = {} if progress.stop_reason == StopReason.SKIPPED else progress.total
     tally = system_of(scenario).empty_tally(scenario) | tally
+    tally |= {name.removeprefix("same_"): tally[name] for name in tally if name.startswith("same_")}
     names = ("frames", "frame_errors", "bits", "bit_errors", "seconds")
     point = {name: tally.get(name, 0) for name in (*names, *system_of(scenario).counters(scenario))}
     if frames := point["frames"]:

@@ -15,6 +15,8 @@ def add_tallies(first: Tally, second: Tally) -> Tally:
 
 
 def _combine(name: str, first: Any, second: Any) -> Any:
+    if name.startswith("same_"):
+        return first
     if isinstance(first, list):
         return [_combine(name, *pair) for pair in zip(first, second, strict=True)]
     return max(first, second) if name.startswith("largest_") else first + second

@@ -1,14 +1,12 @@
 """A scenario that asks for more at some points. Its counts go on from those of the original."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from simcore.engine.plan import PointPlan, StopReason
+from simcore.interface import Point
 from simcore.loading import parse_scenario
 from simcore.scenario.fields import nest
 from simcore.scenario.model import LARGEST_COUNT, Scenario
-
-Point = Mapping[str, Any]
 
 MORE = 4  # Times the errors, which halves a point's interval.
 _DEEPER = 10  # A new point may take this many times the frames of its neighbour.

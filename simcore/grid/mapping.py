@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline
 from simcore.simd.functions import flip_signs
 from simcore.simd.lanes import byte_signs, splat
-from simcore.simd.memory import EIGHT, Array, float_rows, scalars
+from simcore.simd.memory import EIGHT, float_rows, scalars
 
 
 @inline

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcore.polar.capacity import Floats, capacity_odds, log_snr_at
+from simcore.arrays import Floats
+from simcore.polar.capacity import capacity_odds, log_snr_at
 from simcore.polar.profile import Profile
 
 # −ln φ(t) is B t − A t² below the pivot and D t^E − C above it: the fit that AFF3CT uses.

@@ -7,10 +7,9 @@ table, the odds grow as ln g below it and as g above it.
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import log_expit, logsumexp
 
-Floats = NDArray[np.float64]
+from simcore.arrays import Floats
 
 
 def capacity_odds(log_snr: Floats) -> Floats:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.indirect import address_of, call
 from simcore.interface import Chunk, Link, Tally
 from simcore.jit import inline
@@ -12,10 +13,9 @@ from simcore.polar.crc import parity_checks
 from simcore.polar.decoder import PolarDecoder, decode, make_decoder
 from simcore.polar.encoder import Encoder, draw_codeword, make_encoder
 from simcore.polar.genie import add_costs
-from simcore.polar.scoring import TOTALS, Score, new_score, score_word
+from simcore.polar.scoring import Score, new_score, score_word, take_tally
 from simcore.polar.sliced import checks_on_codeword, new_words
 from simcore.polar.tables import Decoder, PolarCode
-from simcore.simd.memory import Array
 from simcore.simd.random import new_stream
 
 
@@ -78,10 +78,8 @@ def chain_link(codec: Codec, frame_bits: int, simulate: Callable[..., None], *mo
     """`simulate` is a kernel of (codec, stream, frames, *more) that adds to the codec's score."""
 
     def link(chunk: Chunk) -> Tally:
-        codec.score.totals[:] = 0
         simulate(codec, new_stream(chunk.entropy), chunk.frames, *more)
-        totals = dict(zip(TOTALS, codec.score.totals.tolist(), strict=True))
-        return {"frames": chunk.frames, "bits": chunk.frames * frame_bits, **totals}
+        return take_tally(codec.score, chunk.frames, frame_bits)
 
     return link
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simcore.arrays import Floats
 from simcore.interface import OnProgress
 from simcore.polar.approximations import APPROXIMATIONS, bit_channel_log_snrs
-from simcore.polar.capacity import Floats
 from simcore.polar.profile import Profile
 from simcore.polar.tables import PolarCode
 

@@ -67,6 +67,9 @@ class CrcFields(Table):
             return NAMED_CRCS[self.crc]
         return Crc(self.crc_bits, int(self.crc, 16) & ~(1 << self.crc_bits))
 
+    def counters(self) -> dict[str, str]:
+        return {"undetected_errors": "Undetected"} if self.check.bits else {}
+
     def crc_problems(self) -> Iterator[Problem]:
         crc = self.check
         if crc.polynomial >> crc.bits:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from simcore.arrays import Array
 from simcore.interface import OnProgress
 from simcore.jit import kernel
 from simcore.polar.profile import Profile
-from simcore.simd.memory import Array
 
 BINS = 256
 _EDGES = (np.arange(BINS) / 32) ** 2

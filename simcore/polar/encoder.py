@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.polar.sliced import ROW, as_masks, new_words, parity, transform
 from simcore.simd.lanes import any_lane, splat
-from simcore.simd.memory import EIGHT, LANES, Array, aligned_copy, int_rows
+from simcore.simd.memory import EIGHT, LANES, aligned_copy, int_rows
 from simcore.simd.random import fill_bits
 
 
@@ -40,6 +41,15 @@ def make_encoder(info_set: Array, checks: Array, systematic: bool) -> Encoder:
 @kernel
 def draw_codeword(encoder: Encoder, stream: Array, message: Array, codeword: Array) -> None:
     """Write a random message with its CRC, and its codeword."""
+    draw_message(encoder, stream, message)
+    if encoder.systematic:
+        _encode_systematic(encoder, message, codeword)
+    else:
+        transform(message, codeword)
+
+
+@inline
+def draw_message(encoder: Encoder, stream: Array, message: Array) -> None:
     rows, payload = int_rows(message, EIGHT), int_rows(encoder.payload, EIGHT)
     fill_bits(stream, rows, 0, len(message) // ROW)
     for i in range(len(message) // ROW):
@@ -48,10 +58,6 @@ def draw_codeword(encoder: Encoder, stream: Array, message: Array, codeword: Arr
         bits = parity(message, encoder.checks[j])
         for frame in range(LANES):
             message[encoder.crc_positions[j, frame]] |= bits & (1 << frame)
-    if encoder.systematic:
-        _encode_systematic(encoder, message, codeword)
-    else:
-        transform(message, codeword)
 
 
 @inline

@@ -1,12 +1,11 @@
 """Genie-aided SC, for the Monte Carlo construction: every earlier bit is known to be right."""
 
-import numpy as np
-
-from simcore.jit import kernel
+from simcore.arrays import Array
+from simcore.jit import inline, kernel
 from simcore.polar.check_node import box_plus, min_sum
 from simcore.simd.functions import absolute, decay, flip_signs
 from simcore.simd.lanes import byte_signs, where
-from simcore.simd.memory import EIGHT, LANES, Array, float_rows, scalars
+from simcore.simd.memory import EIGHT, LANES, Rows, float_rows
 
 
 @kernel
@@ -14,13 +13,24 @@ def add_costs(exact: bool, llrs: Array, codeword: Array, costs: Array) -> None:
     """Add Σ 1 / (1 + exp((1 − 2u) L)) over eight frames to each position's cost.
 
     Args:
-        llrs: (2n, 8) float32, with the channel's in rows [n, 2n). Those become (1 − 2u) L.
+        llrs: (2n, 8) float32, with the channel's in rows [n, 2n). They are used up.
         codeword: what was sent, bit-sliced.
         costs: (n,) float64.
     """
-    n, llr, bits = len(costs), float_rows(llrs, EIGHT), scalars(codeword, np.uint8)
+    n, llr = len(costs), float_rows(llrs, EIGHT)
+    follow_genie(exact, llr, codeword, n)
+    for i in range(n):
+        odds, _ = decay(absolute(llr[n + i]))
+        llr[i] = where(llr[n + i] < 0.0, 1.0, odds) / (1.0 + odds)
+        for frame in range(LANES):
+            costs[i] += llrs[i, frame]
+
+
+@inline
+def follow_genie(exact: bool, llr: Rows, codeword: Array, n: int) -> None:
+    """Rows [n, 2n) go from the channel's LLRs to (1 − 2u) L, with L each bit's decision LLR."""
     for i in range(n):  # With the signs of the truth taken out, every known bit is 0.
-        llr[n + i] = flip_signs(llr[n + i], byte_signs(bits[i]))
+        llr[n + i] = flip_signs(llr[n + i], byte_signs(codeword[i]))
     half = n >> 1
     while half:
         for butterfly in range(n >> 1):
@@ -28,8 +38,3 @@ def add_costs(exact: bool, llrs: Array, codeword: Array, costs: Array) -> None:
             a, b = llr[upper], llr[upper + half]
             llr[upper], llr[upper + half] = box_plus(a, b) if exact else min_sum(a, b), a + b
         half >>= 1
-    for i in range(n):
-        odds, _ = decay(absolute(llr[n + i]))
-        llr[i] = where(llr[n + i] < 0.0, 1.0, odds) / (1.0 + odds)
-        for frame in range(LANES):
-            costs[i] += llrs[i, frame]

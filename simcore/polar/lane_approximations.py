@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_expit
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.polar.approximations import Approximation
 from simcore.polar.capacity import capacity_odds, log_snr_at
 from simcore.polar.profile import Profile
 from simcore.simd.functions import absolute, decay, log1p
-from simcore.simd.memory import EIGHT, Array, Rows, float_buffer, float_rows
+from simcore.simd.memory import EIGHT, Rows, float_buffer, float_rows
 from simcore.simd.tables import SMALLEST, look_up, tabulate
 from simcore.simd.vector import maximum, minimum
 

@@ -1,6 +1,6 @@
 from typing import NamedTuple
 
-from simcore.polar.capacity import Floats
+from simcore.arrays import Floats
 
 
 class Profile(NamedTuple):

@@ -6,12 +6,13 @@ bit-sliced codeword, bytes [start, start + size).
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.polar import schedule as steps
 from simcore.polar.check_node import check_step
 from simcore.simd.functions import absolute, flip_signs
 from simcore.simd.lanes import MAGNITUDE, as_bits, byte_signs, splat, to_byte, where
-from simcore.simd.memory import EIGHT, Array, Rows, float_rows, scalars
+from simcore.simd.memory import EIGHT, Rows, float_rows, scalars
 from simcore.simd.vector import minimum
 
 

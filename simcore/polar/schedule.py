@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
-from simcore.simd.memory import Array
 
 # Steps at an inner node. The ZERO forms follow a left half that is all frozen.
 CHECK, VARIABLE, VARIABLE_ZERO, JOIN, JOIN_ZERO = range(5)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.polar import schedule as steps
 from simcore.polar.check_node import check_step
@@ -37,7 +38,6 @@ from simcore.simd.lanes import (
 from simcore.simd.memory import (
     EIGHT,
     LANES,
-    Array,
     Rows,
     Width,
     aligned_zeros,
@@ -92,23 +92,29 @@ def _list_kernel(width: Width) -> Callable[..., None]:
     @kernel
     def decode_list(paths: Paths, size: int, llrs: Array, codeword: Array, frame: int) -> None:
         """Decode one lane of rows [n, 2n) of `llrs`, (2n, 8) float32, into sliced `codeword`."""
-        n, lanes = len(llrs) >> 1, lane_numbers(splat(0, width))
+        n, (metric, idle) = len(llrs) >> 1, open_list(size, width)
         channel, llr = scalars(llrs, np.float32), float_rows(paths.llrs, width)
-        idle = where(lanes < size, 0, lanes | -1)
         for i in range(n, 2 * n):
             llr[i] = splat(channel[LANES * i + frame], width)
-        only_first = where(lanes == 0, 0.0, splat(np.inf, width))
-        metric = _walk(paths, width, only_first, idle)
+        metric = walk(paths, paths.schedule.steps, width, metric, idle)
         _copy_out(paths, width, _choose(paths, width, metric, idle), codeword, frame)
 
     return decode_list
 
 
 @inline
-def _walk(paths: Paths, width: Width, metric: Vector, idle: Vector) -> Vector:
+def open_list(size: int, width: Width) -> tuple[Vector, Vector]:
+    """The metrics of a list that has one path so far, and its idle lanes."""
+    lanes = lane_numbers(splat(0, width))
+    return where(lanes == 0, 0.0, splat(np.inf, width)), where(lanes < size, 0, lanes | -1)
+
+
+@inline
+def walk(paths: Paths, schedule: Array, width: Width, metric: Vector, idle: Vector) -> Vector:
+    """Leaves the codewords from word 0 on, and in slot 0 the lane that each path came from."""
     llr, words = float_rows(paths.llrs, width), int_rows(paths.words, width)
     origins, eights = int_rows(paths.origins, width), 1 << (len(width) - len(EIGHT))
-    schedule, exact, spare = paths.schedule.steps, paths.schedule.exact, len(paths.words) - _SLOTS
+    exact, spare = paths.schedule.exact, len(paths.words) - _SLOTS
     for row in range(len(schedule)):
         step, size, start = schedule[row, 0], int(schedule[row, 1]), int(schedule[row, 2])
         word, slot = _home(start, spare)
@@ -171,13 +177,18 @@ def _join(words: Rows, half: int, left: int, right: int, source: Vector) -> None
 
 @inline
 def _choose(paths: Paths, width: Width, metric: Vector, idle: Vector) -> int:
-    """The lane of the best path that passes every check, or else of the best of all."""
     words, failed = int_rows(paths.words, width), idle
     for check in range(len(paths.checks)):
         total = idle & 0
         for i in range(paths.checks.shape[1]):
             total ^= words[i] & paths.checks[check, i]
         failed |= odd_parity(total)
+    return best_lane(metric, failed, idle)
+
+
+@inline
+def best_lane(metric: Vector, failed: Vector, idle: Vector) -> int:
+    """Of the best path that has not `failed` a check, or else of the best of all."""
     barred = failed if any_lane(failed == 0) else idle
     rank = where(barred < 0, MAGNITUDE, as_bits(metric))
     return first_lane(rank == least(rank))

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
+from simcore.interface import Tally
 from simcore.jit import inline, kernel
 from simcore.polar.encoder import Encoder
 from simcore.polar.sliced import FRAME_ZERO, failed_checks, transform
 from simcore.simd.lanes import popcount
-from simcore.simd.memory import LANES, Array, scalars
+from simcore.simd.memory import LANES, scalars
 
 TOTALS = ("frame_errors", "bit_errors", "bit_errors_squared", "undetected_errors")
 
@@ -21,6 +23,13 @@ class Score(NamedTuple):
 
 def new_score() -> Score:
     return Score(np.zeros(LANES, np.int64), np.zeros(LANES, bool), np.zeros(len(TOTALS), np.int64))
+
+
+def take_tally(score: Score, frames: int, frame_bits: int) -> Tally:
+    """The counts since the last call."""
+    totals = dict(zip(TOTALS, score.totals.tolist(), strict=True))
+    score.totals[:] = 0
+    return {"frames": frames, "bits": frames * frame_bits, **totals}
 
 
 @kernel

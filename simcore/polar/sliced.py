@@ -6,8 +6,9 @@ and spares every loop a special case.
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
-from simcore.simd.memory import EIGHT, Array, aligned_zeros, int_rows, scalars
+from simcore.simd.memory import EIGHT, aligned_zeros, int_rows, scalars
 
 _SHORTEST = 64
 ROW = 32  # Positions in a vector.

@@ -29,7 +29,7 @@ class PolarSystem(System[P]):
         """Everything between the codec's two ends."""
 
     def counters(self, scenario: P) -> dict[str, str]:
-        return {"undetected_errors": "Undetected"} if scenario.code.check.bits else {}
+        return scenario.code.counters()
 
     def code_key(self, scenario: P, x: float) -> str:
         return repr(scenario.code.design_point(x)) if scenario.code.uses_snr else "any"

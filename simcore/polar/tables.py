@@ -57,6 +57,16 @@ DECODERS = {
 }
 
 
+DecoderKind = Annotated[
+    Literal["sc", "scl", "adaptive-scl"],
+    Shown(labels=DECODERS),
+    Field(
+        title="Decoder",
+        description="SC ignores the CRC. SCL returns the best path that passes it, or else the "
+        "best of all. Adaptive SCL tries SC, then lists of 2, 4 and so on: it is quicker, and with "
+        "a short CRC it errs more.",
+    ),
+]
 ListSize = Annotated[
     PowerOfTwo,
     Shown(unit="paths"),
@@ -202,13 +212,7 @@ def position_problems(field: str, info_set: list[int], n: int, needed: int) -> I
 
 
 class Decoder(Table):
-    kind: Annotated[Literal["sc", "scl", "adaptive-scl"], Shown(labels=DECODERS)] = Field(
-        "sc",
-        title="Decoder",
-        description="SC ignores the CRC. SCL returns the best path that passes it, or else the "
-        "best of all. Adaptive SCL tries SC, then lists of 2, 4 and so on: it is quicker, and with "
-        "a short CRC it errs more.",
-    )
+    kind: DecoderKind = "sc"
     list_size: Annotated[ListSize, Only("decoder.kind", ("scl", "adaptive-scl"), harmless=1)] = 8
     check_node: CheckNode = "min-sum"
 
@@ -232,6 +236,14 @@ class Decoder(Table):
     def _name(self) -> str:
         name = "SC" if self.kind == "sc" else f"SCL-{self.list_size}"
         return f"Adaptive {name}" if self.kind == "adaptive-scl" else name
+
+    def problems(self, code: CrcFields) -> Iterator[Problem]:
+        if self.kind == "adaptive-scl" and not code.check.bits:
+            yield Problem(
+                "code.crc",
+                "adaptive-scl stops when the CRC passes, so it needs one. Choose a CRC, such as "
+                "crc16, or set decoder.kind to scl.",
+            )
 
     def word_seconds(self, n: int) -> float:
         """A rough time to make and decode one codeword. Chunk sizes, and so counts, rest on it."""
@@ -264,9 +276,4 @@ class PolarScenario(Scenario):
 
     def problems(self) -> Iterator[Problem]:
         yield from self.code.problems(self.n)
-        if self.decoder.kind == "adaptive-scl" and not self.code.check.bits:
-            yield Problem(
-                "code.crc",
-                "adaptive-scl stops when the CRC passes, so it needs one. Choose a CRC, such as "
-                "crc16, or set decoder.kind to scl.",
-            )
+        yield from self.decoder.problems(self.code)

@@ -1,6 +1,6 @@
 """What a model says about its fields, in the form that validation, forms and docs all read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cache
@@ -22,7 +22,7 @@ class Shown:
     file_only: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Only:
     """A field applies only while another has one of some values.
 
@@ -51,6 +51,20 @@ class OnlyWithout(Only):
         return f"a {self.path} other than {', '.join(map(str, self.values))}"
 
 
+class When(Only):
+    """A condition that no list of values can state. In a form, numbers are still text."""
+
+    def __init__(self, test: Callable[[Mapping[str, Any]], bool], wording: str) -> None:
+        super().__init__("", ())
+        self._test, self._wording = test, wording
+
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return self._test(values)
+
+    def __str__(self) -> str:
+        return self._wording
+
+
 class Kind(Enum):
     CHOICE = auto()
     FLAG = auto()
@@ -60,12 +74,18 @@ class Kind(Enum):
     INTEGERS = auto()
     NUMBERS = auto()
     INTEGER_LISTS = auto()
+    NUMBER_LISTS = auto()
     TABLE = auto()
     TABLES = auto()
 
 
 _SCALARS = {bool: Kind.FLAG, int: Kind.INTEGER, float: Kind.NUMBER, str: Kind.TEXT}
-_LISTS = {int: Kind.INTEGERS, float: Kind.NUMBERS, list[int]: Kind.INTEGER_LISTS}
+_LISTS = {
+    int: Kind.INTEGERS,
+    float: Kind.NUMBERS,
+    list[int]: Kind.INTEGER_LISTS,
+    list[float]: Kind.NUMBER_LISTS,
+}
 
 
 @dataclass(frozen=True)

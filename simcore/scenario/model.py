@@ -140,6 +140,10 @@ class Scenario(Table):
         """By dotted path, defaults that rest on other fields. They fill fields that are None."""
         return {}
 
+    def why_no_frames(self) -> Problem | None:
+        """A problem, if the scenario can be designed but not run."""
+        return None
+
     def problems(self) -> Iterator[Problem]:
         """Faults that involve several fields. Each field is valid by itself when this runs."""
         yield from ()

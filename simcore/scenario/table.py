@@ -75,8 +75,8 @@ class Table(BaseModel):
             return _number(value, whole=kind is Kind.INTEGER)
         if kind in (Kind.INTEGERS, Kind.NUMBERS):
             return _numbers(value, whole=kind is Kind.INTEGERS)
-        if kind is Kind.INTEGER_LISTS:
-            return _integer_lists(value)
+        if kind in (Kind.INTEGER_LISTS, Kind.NUMBER_LISTS):
+            return _lists(value, whole=kind is Kind.INTEGER_LISTS)
         if kind is Kind.CHOICE and isinstance(value, str):
             return value.strip().lower()
         return value
@@ -98,12 +98,12 @@ def _numbers(value: Any, *, whole: bool) -> Any:
     return value
 
 
-def _integer_lists(value: Any) -> Any:
+def _lists(value: Any, *, whole: bool) -> Any:
     """Text has a list on each line, or each in its own brackets."""
     if isinstance(value, str):
         value = list(filter(str.strip, re.sub(r"\]\s*,?\s*\[", "]\n[", value).splitlines()))
     return (
-        [_numbers(row, whole=True) for row in value] if isinstance(value, list | tuple) else value
+        [_numbers(row, whole=whole) for row in value] if isinstance(value, list | tuple) else value
     )
 
 

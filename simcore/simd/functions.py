@@ -1,13 +1,14 @@
-"""Elementary functions on vectors of float32, good to a few units in the last place."""
+"""Elementary functions on vectors of float32. Unless one says so, it is good to a few ulp."""
 
 import math
 
 from simcore.jit import inline
 from simcore.simd.lanes import MAGNITUDE, as_bits, as_floats, to_floats, to_integers, where
-from simcore.simd.vector import Vector, minimum
+from simcore.simd.vector import Vector, maximum, minimum
 
 _LN2 = math.log(2)
 _LN2_HIGH = 0.693359375  # Has few bits, so that its multiples are exact.
+_ROUNDER = 1.5 * 2**23  # Adding it leaves a float32 no fraction, and the integer in its low bits.
 _ONE_BITS, _ROOT_HALF_BITS, _MANTISSA = 0x3F800000, 0x3F3504F3, 0x7FFFFF
 
 
@@ -61,3 +62,31 @@ def decay(x: Vector) -> tuple[Vector, Vector]:
     scale = as_floats((127 - halvings) << 23)
     excess = scale * (r + r * r * series)
     return scale + excess, (1.0 - scale) - excess
+
+
+@inline
+def nearest_integer(x: Vector) -> Vector:
+    """As a float, for |x| below 2²²."""
+    return (x + _ROUNDER) - _ROUNDER
+
+
+@inline
+def quick_decay(x: Vector, most: float) -> Vector:
+    """e^−min(x, most) for x ≥ 0, to within 1e-5 of its value. It is exactly 1 at 0."""
+    halvings = minimum(x, most) * (1 / _LN2)
+    r = halvings - nearest_integer(halvings)
+    series = 1.0 + r * (-0.69312197 + r * (0.24023719 + r * (-0.05591706 + r * 0.00960042)))
+    return as_floats(as_bits(series) - (as_bits(halvings + _ROUNDER) << 23))
+
+
+@inline
+def log_sum(a: Vector, b: Vector, exact: bool) -> Vector:
+    """ln(e^a + e^b), to within 1e-5. Unless `exact`, just the larger."""
+    if not exact:
+        return maximum(a, b)
+    d = minimum(absolute(a - b), 20.0)  # The ratio is a fit to the eighth root of ln(1 + e^−d).
+    above = 0.955220291 + d * (0.255521561 + d * (0.0439771798 - d * 0.00253143435))
+    root = above / (1.0 + d * (0.357699065 + d * (0.0840362555 + d * 0.00597482235)))
+    root *= root
+    root *= root
+    return maximum(a, b) + root * root

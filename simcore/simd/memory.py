@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike
 
+from simcore.arrays import Array
 from simcore.simd.vector import VectorType
 
-Array: TypeAlias = NDArray[Any]
 Rows: TypeAlias = Any
 """A pointer to vectors. Exists only inside compiled code."""
 

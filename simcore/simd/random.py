@@ -5,10 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.simd.functions import flip_signs, log
 from simcore.simd.lanes import any_lane, splat, sqrt, to_floats, where
-from simcore.simd.memory import EIGHT, LANES, Array, Rows, aligned_copy, float_rows, int_rows
+from simcore.simd.memory import EIGHT, LANES, Rows, aligned_copy, float_rows, int_rows
 from simcore.simd.vector import Vector, maximum
 
 State: TypeAlias = tuple[Vector, Vector, Vector, Vector]

@@ -7,9 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline
 from simcore.simd.lanes import as_bits, gather_pairs, to_floats
-from simcore.simd.memory import Array, scalars
+from simcore.simd.memory import scalars
 from simcore.simd.vector import Vector, maximum, minimum
 
 SMALLEST, LARGEST = 2.0**-58, 2.0**80  # Arguments are held within these.

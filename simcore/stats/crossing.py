@@ -1,12 +1,12 @@
 """The SNR at which a curve reaches a target error rate, and the gap between two such SNRs."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-Point = Mapping[str, Any]
+from simcore.interface import Point
 
 _Z = 1.959964
 _WIDE_BRACKET = math.log(

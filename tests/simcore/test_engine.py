@@ -11,7 +11,7 @@ from simcore.engine.chunks import ChunkSizes
 from simcore.engine.codes import CodeBook
 from simcore.engine.plan import PointPlan, Progress
 from simcore.systems import all_systems
-from tests.scenarios import awgn, counts, eigenmode, fixed_frames, lattice, mimo, spatial
+from tests.scenarios import awgn, counts, eigenmode, fixed_frames, lattice, mimo, spatial, stbc
 
 
 def points(fields, **options):
@@ -180,6 +180,11 @@ def test_an_interruption_carries_the_points_so_far():
             (11200, 106, 997),
         ),
         (mimo(sweep__values=[4]), 1, (1000000, 67, 427)),
+        (
+            stbc(code__level_k=[2, 6, 10, 14], sweep__values=[9], stbc__time_varying=True),
+            1,
+            (2240, 106, 983),
+        ),
         (lattice(code__n=64, sweep__values=[2.5]), 1, (16320, 100, 1315)),
         (spatial(detector__kind="omp", sweep__values=[-2]), 1, (4544, 100, 432)),
         (

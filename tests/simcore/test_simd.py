@@ -5,7 +5,7 @@ from scipy import stats
 
 from simcore.engine.chunks import chunk_entropy
 from simcore.polar.check_node import box_plus
-from simcore.simd.functions import decay, log, log1p
+from simcore.simd.functions import decay, log, log1p, log_sum, quick_decay
 from simcore.simd.memory import EIGHT, aligned_copy, float_buffer, float_rows, int_rows
 from simcore.simd.random import box_muller, draw_gamma, fill_bits, fill_normal, new_stream
 from tests.plain import polar as plain
@@ -18,6 +18,13 @@ def apply_functions(first, second, out):
         results = float_rows(out[row], EIGHT)
         results[0], results[1], results[2] = log(a[row]), log1p(a[row]), box_plus(a[row], b[row])
         results[3], results[4] = decay(a[row])
+
+
+@numba.njit
+def apply_quick_functions(given, out):
+    for row in range(len(given)):
+        x, results = float_rows(given, EIGHT)[row], float_rows(out[row], EIGHT)
+        results[0], results[1] = quick_decay(x, 60.0), log_sum(x * 0.0, 0.0 - x, True)
 
 
 @numba.njit
@@ -120,3 +127,16 @@ def test_gammas_follow_the_gamma_law(stream, shape):
     assert stats.kstest(out.ravel(), stats.gamma(shape).cdf).pvalue > 1e-4
     rare = stats.gamma(shape).ppf(1e-3)  # Deep fades cause the errors.
     assert stats.binomtest((out < rare).sum(), out.size, 1e-3).pvalue > 1e-4
+
+
+def test_the_quick_functions_keep_their_stated_precision():
+    x, out = (
+        aligned_copy(np.linspace(0, 80, 80_000).reshape(-1, 8), np.float32),
+        float_buffer(10_000, 2),
+    )
+
+    apply_quick_functions(x, out)
+
+    np.testing.assert_allclose(out[:, 0], np.exp(-np.minimum(x, 60.0, dtype=float)), rtol=1e-5)
+    np.testing.assert_allclose(out[:, 1], np.logaddexp(0, -x, dtype=float), atol=1e-5)
+    assert out[0, 0, 0] == 1

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import simcore
-from simcore.simd.memory import aligned_copy, float_buffer
-from simcore.systems.spatial_modulation.columns import make_columns, soften
-from simcore.systems.spatial_modulation.link import make_detector, make_slot
+from simcore.detectors.demapper import demap
+from simcore.detectors.slot import find_weights
+from simcore.simd.memory import float_buffer
+from simcore.systems.spatial_modulation.columns import decode_column, make_columns
+from simcore.systems.spatial_modulation.link import demapper_for, make_detector, make_slot
 from tests.plain import spatial_detectors as plain
 from tests.plain.polar_awgn import BITS, complex_normal, constellation, labels_of
 from tests.plain.spatial_modulation import clipped_llrs, column_llrs
@@ -23,7 +25,10 @@ ARRAYS = [
 
 
 def detect(esn0=0.3, **changes):
-    """Eight slots: the kernel's weights, and the arguments for a plain detector."""
+    """Eight slots: the kernel's weights, and the arguments for a plain detector.
+
+    It also holds the bits' LLRs to those that the weights give by enumeration.
+    """
     scenario, rng = simcore.load(spatial(**changes)), np.random.default_rng(1)
     channel, slot = scenario.channel, make_slot(scenario, esn0)
     points, (rows, columns, _, _) = constellation(BITS[channel.modulation]), slot.gains.shape
@@ -45,8 +50,28 @@ def detect(esn0=0.3, **changes):
     detector, work = make_detector(scenario)
     detector.prepare(slot, work)
     detector.detect(slot, work)
-    weights = slot.weights.transpose(2, 0, 1).astype(float)
+    if (demapper := demapper_for(scenario)).separable:
+        find_weights(slot, 0, columns)
+    weights, llrs = slot.weights.transpose(2, 0, 1).astype(float), float_buffer(scenario.slot_bits)
+    for user, own in enumerate(weights.reshape(8, channel.users, -1).swapaxes(0, 1)):
+        demap(demapper, slot, user, llrs)
+        exact = clipped_llrs(own, labels_of(len(llrs)), scenario.detector.missing_llr)
+        np.testing.assert_allclose(llrs.T, exact, rtol=3e-4, atol=3e-4)
     return weights, (a, y, slot.noise, points, channel.users, scenario.detector)
+
+
+def soften(rule, rows, weights, missing):
+    """The kernels' LLRs [frame, bit or row], from any weights [frame, label]."""
+    bits = weights.shape[1].bit_length() - 1
+    array = {"channel__tx_antennas": 2 ** (bits - 1), "channel__modulation": "bpsk"}
+    scenario, llrs = simcore.load(spatial(**array)), float_buffer(bits)
+    slot, demapper = make_slot(scenario, 1), demapper_for(scenario)
+    slot.weights[:] = weights.T.reshape(slot.weights.shape)
+    if rule != "symbol":
+        demap(demapper._replace(separable=False, missing_llr=missing), slot, 0, llrs)
+    if rule:
+        decode_column(make_columns(rule, bits, rows, True, missing), slot.weights[0], llrs)
+    return llrs[rows].T if rule else llrs.T
 
 
 def assert_same_llrs(weights, other, users):
@@ -112,22 +137,17 @@ def test_bit_and_column_llrs_equal_enumeration(rule, bits, rows, spread, absent)
     weights = np.where(
         rng.random((8, 2**bits)) < absent, -np.inf, rng.normal(0, spread, (8, 2**bits))
     )
-    llrs = float_buffer(bits)
 
-    soften(make_columns(rule, bits, rows, True, 3.5), aligned_copy(weights.T, np.float32), llrs)
+    found = soften(rule, rows, weights, 3.5)
 
-    if rule:
-        found, exact = llrs[rows].T, column_llrs(weights, rule, rows, True, 3.5)
-    else:
-        found, exact = llrs.T, clipped_llrs(weights, labels_of(bits), 3.5)
+    by_bit = clipped_llrs(weights, labels_of(bits), 3.5)
+    exact = column_llrs(weights, rule, rows, True, 3.5) if rule else by_bit
     np.testing.assert_allclose(found, exact, rtol=3e-4, atol=3e-4)
 
 
 @pytest.mark.parametrize("rule", [None, "map", "symbol", "sc"])
 def test_llrs_are_finite_whatever_the_weights(rule):
     odd = [np.nan, np.inf, -np.inf, 3e38, -3e38, 0]
-    weights, llrs = np.random.default_rng(1).choice(odd, (16, 8)), float_buffer(4)
+    weights = np.random.default_rng(1).choice(odd, (8, 16))
 
-    soften(make_columns(rule, 4, [2, 3], True, 4.0), aligned_copy(weights, np.float32), llrs)
-
-    assert np.isfinite(llrs).all()
+    assert np.isfinite(soften(rule, [2, 3], weights, 4.0)).all()

@@ -233,7 +233,7 @@ def test_a_long_design_shows_its_progress_and_ends_when_its_run_is_cancelled(sta
     run = start(awgn(code__construction="monte-carlo", code__design_frames=10**9))
     worker, delays, report = WorkerProcess("test"), [], Watch.report
 
-    def pulse_and_cancel(watch, share):
+    def pulse_and_cancel(watch, share, history=()):
         report(watch, max(share, 0.25))
         worker.pulse()
         delays.append(Curve(Run.objects.get()).delay)

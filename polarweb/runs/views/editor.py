@@ -36,7 +36,7 @@ def from_preset(request: SignedInRequest, preset_id: str, curve: int) -> HttpRes
 
 def from_run(request: SignedInRequest, run_id: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.visible_to(request.user), pk=run_id)
-    return _editor(request, _filled(run.scenario))
+    return _editor(request, _filled(run.designed if "designed" in request.GET else run.scenario))
 
 
 def edit(request: SignedInRequest, scenario_id: int) -> HttpResponse:

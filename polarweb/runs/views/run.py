@@ -11,6 +11,7 @@ from polarweb.accounts.requests import SignedInRequest
 from polarweb.runs.curves import Curve
 from polarweb.runs.designs import DesignChoice
 from polarweb.runs.figure import chosen_rate, error_rate_figure, overlays_of
+from polarweb.runs.lifecycle import start_run
 from polarweb.runs.live import already_shown
 from polarweb.runs.models import Run
 from polarweb.runs.panels import curve_pictures, pictures
@@ -54,6 +55,12 @@ def control(request: SignedInRequest, run_id: int, act: Callable[[Run], None]) -
     run = _find(request, run_id)
     act(run)
     return redirect(run)
+
+
+@require_POST
+def simulate(request: SignedInRequest, run_id: int) -> HttpResponse:
+    """Start a new run of what this one designed."""
+    return redirect(start_run(_find(request, run_id).designed, by=request.user))
 
 
 def scenario(request: SignedInRequest, run_id: int) -> HttpResponse:

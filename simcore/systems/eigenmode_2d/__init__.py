@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcore.grid.system import GridSystem
-from simcore.interface import Code, Link
+from simcore.interface import Code, Link, OnProgress
 from simcore.panels import Bars, Panel
 from simcore.polar.approximations import APPROXIMATIONS, RCA, bit_channel_log_snrs
 from simcore.polar.construction import fer_estimate
@@ -45,7 +45,9 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
             return profile
         return Profile(scenario.n, np.array([uniform_snr(scenario, profile.snrs)]))
 
-    def describe(self, scenario: Eigenmode2dScenario, code: Code, x: float) -> dict[str, Any]:
+    def describe(
+        self, scenario: Eigenmode2dScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
         x, info_set = scenario.code.design_point(x), np.array(code["info_set"])
         true, rule = self._true_profile(scenario, x), APPROXIMATIONS.get(scenario.code.construction)
         by_rca = np.exp(bit_channel_log_snrs(RCA, true))

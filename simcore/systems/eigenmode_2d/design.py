@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore.polar.capacity import Floats, capacity_odds, snr_of_mean_capacity
+from simcore.arrays import Floats
+from simcore.polar.capacity import capacity_odds, snr_of_mean_capacity
 from simcore.seeds import entropy
 from simcore.systems.eigenmode_2d.scenario import Eigenmode2dScenario
 

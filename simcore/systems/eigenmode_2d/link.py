@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.channels.eigenmodes import Eigenmodes, draw_eigenvalues, make_eigenmodes
 from simcore.grid.mapping import collect, modulate
 from simcore.indirect import address_of, call
@@ -17,7 +18,7 @@ from simcore.polar.profile import Profile
 from simcore.polar.redesign import adopt_best
 from simcore.polar.scoring import close_frames
 from simcore.simd.lanes import sqrt
-from simcore.simd.memory import EIGHT, LANES, Array, float_buffer, float_rows
+from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows
 from simcore.simd.random import fill_normal
 from simcore.systems.eigenmode_2d.design import ranks, snr_per_gain
 from simcore.systems.eigenmode_2d.scenario import Eigenmode2dScenario

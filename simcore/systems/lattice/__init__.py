@@ -44,7 +44,7 @@ class Lattice(System[LatticeScenario]):
         return {} if scenario.code.sizes else {"code.k": code["k"]}
 
     def counters(self, scenario: LatticeScenario) -> dict[str, str]:
-        return {"level_errors": "By level"}
+        return {"level_errors": "Errors by level"}
 
     def empty_tally(self, scenario: LatticeScenario) -> dict[str, Any]:
         return {"level_errors": [0] * (scenario.code.levels + 1)}
@@ -64,7 +64,9 @@ class Lattice(System[LatticeScenario]):
         sets = nested_sets(scenario.code, progress)
         return {"k": [len(own) - scenario.code.check.bits for own in sets], "info_sets": sets}
 
-    def describe(self, scenario: LatticeScenario, code: Code, x: float) -> dict[str, Any]:
+    def describe(
+        self, scenario: LatticeScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
         return describe(scenario.code, code, self._noise(scenario, code, x))
 
     def link(self, scenario: LatticeScenario, code: Code, x: float) -> Link:

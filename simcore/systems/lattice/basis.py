@@ -1,17 +1,15 @@
 """The levels' 0/1 bases, and the lattice's generator matrix."""
 
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from simcore.arrays import Array
 from simcore.interface import Code
 from simcore.linear.bch import nested_basis
 from simcore.polar.crc import parity_checks
 from simcore.systems.lattice.scenario import LatticeCode
-
-Array = NDArray[Any]
 
 
 class Bases(NamedTuple):

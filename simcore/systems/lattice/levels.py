@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.linear.osd import Osd, decode_osd
 from simcore.polar.codec import Codec, send
 from simcore.polar.decoder import decode
 from simcore.polar.sliced import ROW, parity, transform
-from simcore.simd.functions import absolute, flip_signs
+from simcore.simd.functions import absolute, flip_signs, nearest_integer
 from simcore.simd.lanes import byte_signs, gather_pairs, to_floats, to_integers
-from simcore.simd.memory import EIGHT, LANES, Array, float_rows, int_rows, scalars
+from simcore.simd.memory import EIGHT, LANES, float_rows, int_rows, scalars
 from simcore.simd.random import fill_bits
 from simcore.simd.vector import minimum
 
 CELLS = 2048
-_ROUNDER = 1.5 * 2**23  # Adding it leaves a float32 no fraction.
 _PERIOD = 16  # No level looks at more than this modulus of w.
 
 
@@ -79,7 +79,7 @@ def _demap(level: Level, noise: Array, codeword: Array, llrs: Array) -> None:
     table, bits = scalars(level.table, np.float32), scalars(codeword, np.uint8)
     for i in range(n):
         periods = w[i] * (0.5 / level.scale)
-        fraction = absolute(periods - ((periods + _ROUNDER) - _ROUNDER))
+        fraction = absolute(periods - nearest_integer(periods))
         place = minimum(fraction * (2.0 * CELLS), float(CELLS))
         cell = to_integers(place)
         low, high = gather_pairs(table, cell)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.interface import Chunk, Code, Link, Tally
 from simcore.jit import kernel
 from simcore.linear.osd import make_osd
@@ -13,7 +14,7 @@ from simcore.polar.codec import assemble_codec
 from simcore.polar.sliced import as_masks, new_words
 from simcore.simd.functions import absolute
 from simcore.simd.lanes import splat
-from simcore.simd.memory import EIGHT, LANES, Array, float_buffer, float_rows
+from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows
 from simcore.simd.random import fill_normal, new_stream
 from simcore.simd.vector import maximum
 from simcore.systems.lattice import mod2

@@ -170,6 +170,9 @@ class LatticeScenario(Scenario):
     sweep: LatticeSweep = Field(title="Sweep")
     code: LatticeCode = Field(title="Code")
     decoder: LatticeDecoder = Field(default_factory=LatticeDecoder, title="Decoder")
+    estimator: Annotated[
+        Literal["monte-carlo"], Shown(labels={"monte-carlo": "Monte Carlo"}, advanced=True)
+    ] = Field("monte-carlo", description="A rate is the share of frames that failed.")
 
     @property
     def patterns(self) -> list[int]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcore.grid.system import GridSystem
-from simcore.interface import Code, Fact, Link
+from simcore.interface import Code, Fact, Link, OnProgress
 from simcore.polar.approximations import GA, RCA, bit_channel_log_snrs
 from simcore.polar.construction import fer_estimate
 from simcore.polar.profile import Profile
@@ -39,7 +39,9 @@ class Mimo2d(GridSystem[Mimo2dScenario]):
     def profile(self, scenario: Mimo2dScenario, x: float) -> Profile:
         return Profile(scenario.n, np.array([self._sinr(scenario, x)]))
 
-    def describe(self, scenario: Mimo2dScenario, code: Code, x: float) -> dict[str, Any]:
+    def describe(
+        self, scenario: Mimo2dScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
         profile = self.profile(scenario, scenario.code.design_point(x))
         rule = RCA if scenario.code.construction == "rca" else GA
         snrs = np.exp(bit_channel_log_snrs(rule, profile))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simcore.interface import Axis, Code, Fact, Link
+from simcore.interface import Axis, Code, Fact, Link, OnProgress
 from simcore.modem.information import equivalent_bpsk_snr
 from simcore.panels import Grid, folded
 from simcore.polar.profile import Profile
@@ -44,7 +44,9 @@ class PolarAwgn(PolarSystem[PolarAwgnScenario]):
         snr = equivalent_bpsk_snr(scenario.modulation, esn0, scenario.rayleigh)
         return Profile(scenario.n, np.array([snr]))
 
-    def describe(self, scenario: PolarAwgnScenario, code: Code, x: float) -> dict[str, Any]:
+    def describe(
+        self, scenario: PolarAwgnScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
         return {"info_set": code["info_set"]}
 
     def grid(self, scenario: PolarAwgnScenario) -> Grid:

@@ -72,7 +72,9 @@ class SpatialModulation(System[SpatialScenario]):
         info_time = self._choose(scenario, x, rows, code.info_time, scenario.k_time, progress)
         return schemes.product_code(scenario, info_time, info_space)
 
-    def describe(self, scenario: SpatialScenario, code: Code, x: float) -> dict[str, Any]:
+    def describe(
+        self, scenario: SpatialScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
         return {
             "n": scenario.n,
             "k": scenario.k,

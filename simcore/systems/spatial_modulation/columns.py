@@ -1,15 +1,16 @@
-"""From a slot's log-weights to LLRs: of its bits, or of the bits that its column code carries."""
+"""The column rules: from a slot to the LLRs of the bits that its column code carries."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.modem.marginals import clipped_llrs
 from simcore.polar.check_node import box_plus, min_sum
 from simcore.simd.functions import flip_signs
 from simcore.simd.lanes import SIGN, splat, where
-from simcore.simd.memory import EIGHT, Array, Rows, float_buffer, float_rows
+from simcore.simd.memory import EIGHT, Rows, float_buffer, float_rows
 
 NONE, MAP, SYMBOL, SC = range(4)
 _RULES = {None: NONE, "map": MAP, "symbol": SYMBOL, "sc": SC}
@@ -37,33 +38,34 @@ def make_columns(
 
 
 @kernel
-def soften(columns: Columns, weights: Array, llrs: Array) -> None:
-    """Use up a user's `weights`, (2^S, 8), and write `llrs`, (S, 8): under a rule, only `rows`."""
+def decode_column(columns: Columns, weights: Array, llrs: Array) -> None:
+    """Write the `rows` of `llrs`, (S, 8): from `weights` under SYMBOL, else from the bits' LLRs."""
     weight, llr, bits = float_rows(weights, EIGHT), float_rows(llrs, EIGHT), len(llrs)
     chosen, found = float_rows(columns.scratch[0], EIGHT), float_rows(columns.scratch[1], EIGHT)
-    if columns.rule != SYMBOL:
-        clipped_llrs(weight, bits, columns.missing_llr, llr)
-    if columns.rule == NONE:
-        return
     if columns.rule == SC:
         _cancel(columns, llr, bits, chosen, found)
     else:
         if columns.rule == MAP:
-            _weigh_independent_bits(llr, bits, weight)
-        for word in range(len(columns.words)):
-            chosen[word] = weight[columns.words[word]]
+            _weigh_independent_bits(columns.words, llr, bits >> 1, found, chosen)
+        else:
+            for word in range(len(columns.words)):
+                chosen[word] = weight[columns.words[word]]
         clipped_llrs(chosen, len(columns.rows), columns.missing_llr, found)
     for place in range(len(columns.rows)):
         llr[columns.rows[place]] = found[place]
 
 
 @inline
-def _weigh_independent_bits(llr: Rows, bits: int, weight: Rows) -> None:
-    """−Σ x_s L_s for every label."""
-    weight[0] = splat(0.0, EIGHT)
-    for place in range(bits):
-        for label in range(1 << place):
-            weight[(1 << place) + label] = weight[label] - llr[bits - 1 - place]
+def _weigh_independent_bits(words: Array, llr: Rows, half: int, table: Rows, weight: Rows) -> None:
+    """−Σ x_s L_s for each word, from a table for each half of its bits."""
+    size = 1 << half
+    for side in range(2):
+        table[side * size] = splat(0.0, EIGHT)
+        for place in range(half):
+            for label in range(side * size, side * size + (1 << place)):
+                table[label + (1 << place)] = table[label] - llr[(side + 1) * half - 1 - place]
+    for word in range(len(words)):
+        weight[word] = table[words[word] >> half] + table[size + (words[word] & (size - 1))]
 
 
 @inline

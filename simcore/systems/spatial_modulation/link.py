@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.arrays import Array
 from simcore.channels.mimo import draw_gains
 from simcore.detectors import amp, linear, ml, omp
-from simcore.detectors.slot import Slot, Workspace, dot, find_energies
+from simcore.detectors.demapper import Demapper, demap, make_demapper
+from simcore.detectors.slot import Slot, Workspace, dot, find_energies, find_weights
 from simcore.grid.mapping import collect
 from simcore.indirect import address_of, call
 from simcore.interface import Link
@@ -16,9 +18,15 @@ from simcore.jit import inline, kernel
 from simcore.polar.codec import Codec, chain_link, receive, send
 from simcore.polar.scoring import close_frames
 from simcore.simd.lanes import byte_signs, gather_pairs, splat, where
-from simcore.simd.memory import EIGHT, LANES, Array, float_buffer, float_rows, scalars
+from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows, scalars
 from simcore.simd.random import draw_gamma, fill_normal
-from simcore.systems.spatial_modulation.columns import NONE, Columns, make_columns, soften
+from simcore.systems.spatial_modulation.columns import (
+    NONE,
+    SYMBOL,
+    Columns,
+    decode_column,
+    make_columns,
+)
 from simcore.systems.spatial_modulation.scenario import SpatialScenario
 from simcore.systems.spatial_modulation.schemes import Layout
 
@@ -28,6 +36,7 @@ class AirInterface(NamedTuple):
     work: Workspace
     prepare: int  # Addresses of the detector's two kernels.
     detect: int
+    demapper: Demapper
     columns: Columns
     coherence: int  # Slots that share a channel.
     places: Array  # (words, n): each code bit's place in `bits` and `llrs`.
@@ -45,6 +54,7 @@ def spatial_link(scenario: SpatialScenario, layout: Layout, codec: Codec, esn0: 
         work=work,
         prepare=address_of(detector.prepare, slot, work),
         detect=address_of(detector.detect, slot, work),
+        demapper=demapper_for(scenario),
         columns=make_columns(layout.column_rule, scenario.slot_bits, layout.rows, *soft),
         coherence=1 if scenario.channel.coherence == "slot" else scenario.code.time_length,
         places=layout.places,
@@ -68,6 +78,7 @@ def make_slot(scenario: SpatialScenario, esn0: float) -> Slot:
         energies=float_buffer(columns),
         received=float_buffer(rows, 2),
         unexplained=float_buffer(1),
+        evidence=float_buffer(columns, 4),
         weights=float_buffer(columns, len(points)),
     )
 
@@ -95,6 +106,13 @@ def make_detector(scenario: SpatialScenario) -> tuple[ModuleType, Workspace]:
     )
 
 
+def demapper_for(scenario: SpatialScenario) -> Demapper:
+    channel, detector = scenario.channel, scenario.detector
+    joint = detector.kind == "ml" and channel.users > 1
+    separable = not (joint or (detector.kind, detector.variant) == ("omp", "paper"))
+    return make_demapper(scenario.modulation, channel.tx_antennas, separable, detector.missing_llr)
+
+
 @kernel
 def _simulate(codec: Codec, stream: Array, frames: int, air: AirInterface) -> None:
     slot, (users, length, _) = air.slot, air.bits.shape
@@ -109,11 +127,22 @@ def _simulate(codec: Codec, stream: Array, frames: int, air: AirInterface) -> No
             _propagate(slot, stream, air.sent)
             call(air.detect, (slot, air.work))
             for user in range(users):
-                soften(air.columns, slot.weights[user * slot.antennas], air.llrs[user, time])
+                _soften(air, user, air.llrs[user, time])
         for word in range(len(air.places)):
             collect(air.llrs, air.places[word], codec.decoder.llrs)
             receive(codec, word)
         close_frames(codec.score, frames - done)
+
+
+@inline
+def _soften(air: AirInterface, user: int, llrs: Array) -> None:
+    first = user * air.slot.antennas
+    if air.columns.rule != SYMBOL:
+        demap(air.demapper, air.slot, user, llrs)
+    elif air.demapper.separable:
+        find_weights(air.slot, first, first + air.slot.antennas)
+    if air.columns.rule != NONE:
+        decode_column(air.columns, air.slot.weights[first], llrs)
 
 
 @inline

@@ -1,0 +1,124 @@
+"""Multilevel polar codes on space-time block codes in slow fading, and a turbo baseline."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from simcore.interface import (
+    Axis,
+    Code,
+    Fact,
+    Link,
+    OnProgress,
+    Overlay,
+    Point,
+    System,
+    Tally,
+)
+from simcore.panels import Grid, Panel
+from simcore.systems.multilevel_stbc import pictures
+from simcore.systems.multilevel_stbc.design import Designer
+from simcore.systems.multilevel_stbc.scenario import StbcScenario, coefficients_of
+from simcore.systems.multilevel_stbc.search import search
+
+
+class MultilevelStbc(System[StbcScenario]):
+    name = "multilevel-stbc"
+    title = "Space-time block codes"
+    description = "A polar code on each bit of a space-time code's label, in slow fading."
+    model = StbcScenario
+    results_version = 1
+    lanes = 8
+    rank = 6
+
+    def facts(self, scenario: StbcScenario) -> dict[str, Fact]:
+        code, book = scenario.code, scenario.book
+        return {
+            "n": Fact("Length", code.n * book.bits, "bits"),
+            "k": Fact("Payload", code.k, "bits"),
+            "rate": Fact("Rate", scenario.rate),
+            "crc_bits": Fact("CRC", code.check.bits, "bits"),
+            "levels": Fact("Levels", book.bits),
+            "bits_per_slot": Fact("Bits per slot", scenario.bits_per_slot),
+            "time_length": Fact("Duration", code.n * book.slots, "symbols", "Equal duration"),
+        }
+
+    def axes(self, scenario: StbcScenario) -> dict[str, Axis]:
+        per_bit = -10 * math.log10(scenario.bits_per_slot)
+        return {
+            "esn0_db": Axis("snr-per-antenna", "SNR per receive antenna", 0.0),
+            "ebn0_db": Axis("ebn0-per-antenna", "E_{b}/N_{0} per antenna", per_bit),
+            "total": Axis(
+                "ebn0", "Total received E_{b}/N_{0}", per_bit + 10 * math.log10(scenario.nr)
+            ),
+        }
+
+    def counters(self, scenario: StbcScenario) -> dict[str, str]:
+        if scenario.code.scheme == "turbo":
+            return {}
+        levels = {"level_errors": "Errors by level", "level_k": "Bits by level"}
+        return scenario.code.counters() | levels
+
+    def empty_tally(self, scenario: StbcScenario) -> Tally:
+        return {"level_errors": [0] * scenario.book.bits, "level_k": scenario.code.level_k or []}
+
+    def settled(self, scenario: StbcScenario, code: Code) -> dict[str, Any]:
+        if not scenario.search.objective:
+            return {}
+        found = {"stbc.preset": None, "stbc.alpha": code["alpha"], "stbc.beta": code["beta"]}
+        return found | {"search.objective": None, "name": None}
+
+    def frame_seconds(self, scenario: StbcScenario) -> float:
+        code, decoder, levels = scenario.code, scenario.decoder, scenario.book.bits
+        demapping = max(code.n, 8) * (2e-8 + 1e-9 * 2**levels)
+        if code.scheme == "polar":
+            return demapping + levels * decoder.word_seconds(code.n)
+        step = 6e-8 if decoder.bcjr == "log-map" else 1e-8
+        return 2 * demapping + step * code.k * decoder.iterations
+
+    def code_key(self, scenario: StbcScenario, x: float) -> str:
+        once = scenario.code.design_fer or scenario.code.design_snr_db is not None
+        return "any" if once or not scenario.uses_snr else repr(x)
+
+    def build(self, scenario: StbcScenario, x: float, progress: OnProgress) -> Code:
+        if not scenario.search.objective:
+            return Designer(scenario, scenario.book).design(x, progress)
+        found = search(scenario, x, progress)
+        return (
+            _designer(scenario, found).design(x, lambda *_: progress(1.0, found["history"])) | found
+        )
+
+    def describe(
+        self, scenario: StbcScenario, code: Code, x: float, progress: OnProgress
+    ) -> dict[str, Any]:
+        outage = _designer(scenario, code).outage(x, scenario.outage.channels, "outage", progress)
+        return code | {"outage": outage}
+
+    def link(self, scenario: StbcScenario, code: Code, x: float) -> Link:
+        return _designer(scenario, code).link(code, x)
+
+    def overlays(self, scenario: StbcScenario) -> list[Overlay]:
+        return [Overlay("outage", "the outage probability")]
+
+    def panels(self, scenario: StbcScenario, design: dict[str, Any]) -> list[Panel]:
+        return pictures.design_panels(scenario, design)
+
+    def curve_panels(self, scenario: StbcScenario, points: list[Point]) -> list[Panel]:
+        label = "Eb/N0" if scenario.sweep.axis == "ebn0_db" else "SNR per receive antenna"
+        return pictures.curve_panels(scenario, label, points)
+
+    def grid(self, scenario: StbcScenario) -> Grid | None:
+        positions = np.arange(scenario.book.bits * scenario.code.n).reshape(-1, scenario.code.n)
+        return Grid(positions, "Level", "Position") if scenario.code.scheme == "polar" else None
+
+
+def _designer(scenario: StbcScenario, code: Code) -> Designer:
+    """With the coefficients that a search found, if there was one."""
+    if "alpha" not in code:
+        return Designer(scenario, scenario.book)
+    coefficients = coefficients_of(code["alpha"], code["beta"])
+    return Designer(scenario, scenario.book._replace(coefficients=coefficients))
+
+
+system = MultilevelStbc()

@@ -1,0 +1,152 @@
+"""From a codebook and an SNR to labels and a code, and from those to a link."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from simcore.interface import Chunk, Code, Link, OnProgress, part_of
+from simcore.scenario.errors import refusal
+from simcore.seeds import entropy
+from simcore.systems.multilevel_stbc import labelling, rates
+from simcore.systems.multilevel_stbc.codebooks import Codebook
+from simcore.systems.multilevel_stbc.scenario import StbcScenario
+
+if TYPE_CHECKING:
+    from simcore.systems.multilevel_stbc.air import Air
+
+_LOWEST_DB, _STEP_DB, _HALVINGS = -40.0, 0.25, 9
+_CHUNK = 200
+
+
+@dataclass(frozen=True)
+class Designer:
+    """Every `x` is on the axis of the sweep. No seed changes anything here."""
+
+    scenario: StbcScenario
+    book: Codebook
+
+    def design(self, x: float, progress: OnProgress) -> Code:
+        """For the point `x`, at whatever SNR the scenario names."""
+        code = self.scenario.code
+        if code.design_fer is not None:
+            return self._design_for_fer(code.design_fer, progress)
+        return self._design_at(x if code.design_snr_db is None else code.design_snr_db, progress)
+
+    def link(self, code: Code, x: float) -> Link:
+        own, decoder = self.scenario.code, self.scenario.decoder
+        air = self._air(code["labels"], x, exact=decoder.llr == "exact")
+        if own.scheme == "polar":
+            from simcore.systems.multilevel_stbc.polar_link import polar_link
+
+            return polar_link(air, decoder, own.n, code["info_set"], own.check)
+        from simcore.systems.multilevel_stbc.turbo_link import turbo_link
+        from simcore.turbo.codec import make_turbo
+
+        turbo = make_turbo(
+            own.k, decoder.iterations, decoder.bcjr == "log-map", decoder.extrinsic_scale
+        )
+        return turbo_link(air, turbo, own.n)
+
+    def fer(self, code: Code, x: float, frames: int, purpose: str, progress: OnProgress) -> float:
+        link, errors = self.link(code, x), 0
+        for done in range(0, frames, _CHUNK):
+            progress(done / frames)
+            errors += link(Chunk(min(_CHUNK, frames - done), entropy(purpose, done)))[
+                "frame_errors"
+            ]
+        return errors / frames
+
+    def outage(self, x: float, channels: int, purpose: str, progress: OnProgress) -> float:
+        """It is the same for every labelling."""
+        from simcore.systems.multilevel_stbc.outage import alamouti_outage, outage_share
+
+        scenario, bits = self.scenario, self.scenario.code.k / self.scenario.code.n
+        if self.book.matrix == "alamouti":
+            return alamouti_outage(self.book.side, bits, scenario.nr, scenario.esn0(x))
+        air = self._air(labelling.gray_labels(self.book), x)
+        return outage_share(air, bits, channels, scenario.outage.samples, purpose, progress)
+
+    def _air(self, labels: list[int], x: float, exact: bool = True) -> "Air":
+        from simcore.systems.multilevel_stbc.air import make_air
+
+        scenario = self.scenario
+        return make_air(
+            self.book, labels, scenario.nr, scenario.esn0(x), scenario.stbc.time_varying, exact
+        )
+
+    def _design_for_fer(self, target: float, progress: OnProgress) -> Code:
+        """Bisect for the lowest quarter dB whose own design meets the target there."""
+        failing, best = _LOWEST_DB, None
+        for halving in range(_HALVINGS):
+            x, own = (
+                failing + _STEP_DB * 2 ** (_HALVINGS - 1 - halving),
+                part_of(progress, halving, _HALVINGS),
+            )
+            code = self._design_at(x, part_of(own, 0, 2))
+            if (
+                self.fer(code, x, self.scenario.code.design_frames, "check", part_of(own, 1, 2))
+                <= target
+            ):
+                best = code
+            else:
+                failing = x
+        if best is None:
+            raise refusal(
+                "code.design_fer", f"No design reaches {target:g} by {failing:g} dB. Lower k."
+            )
+        return best
+
+    def _design_at(self, x: float, progress: OnProgress) -> Code:
+        scenario, labels = self.scenario, self._labels(x)
+        code: Code = {"labels": labels}
+        if scenario.code.scheme == "polar":
+            info_set = sorted(scenario.code.info_set or self._positions(labels, x, progress))
+            counts = np.bincount(np.array(info_set) // scenario.code.n, minlength=self.book.bits)
+            code |= {"level_k": counts.tolist(), "info_set": info_set}
+        return code | ({"design_snr_db": x} if scenario.uses_snr else {})
+
+    def _labels(self, x: float) -> list[int]:
+        scenario, own = self.scenario, self.scenario.labelling
+        if own.rule == "gray":
+            return labelling.gray_labels(self.book)
+        if own.rule in ("natural", "explicit"):
+            return own.labels or list(range(2**self.book.bits))
+        link = None
+        if own.rule == "ubpop":
+            link = labelling.Link(
+                scenario.nr, 1 / scenario.esn0(x), scenario.rate, scenario.stbc.time_varying
+            )
+        return list(
+            labelling.merged_labels(self.book, own.rule, own.threshold * (own.rule == "mfn"), link)
+        )
+
+    def _positions(self, labels: list[int], x: float, progress: OnProgress) -> list[int]:
+        code, outage = self.scenario.code, self.scenario.outage
+        bits, rule = code.k + code.check.bits, None if code.level_k else code.rate_rule
+        costs = wrong = np.zeros((self.book.bits, code.n))  # Ties all round leave the order to pw.
+        if code.construction == "simulation":
+            from simcore.systems.multilevel_stbc.polar_link import genie_costs
+
+            own = part_of(progress, 0, 2 if rule == "outage" else 1)
+            costs, wrong = genie_costs(
+                self._air(labels, x), code.n, code.design_frames, rule == "equal-fer", own
+            )
+            progress = part_of(progress, 1, 2)
+        if rule == "outage":
+            from simcore.systems.multilevel_stbc.outage import level_information
+
+            found = level_information(
+                self._air(labels, x), outage.channels, outage.samples, "rates", progress
+            )
+            counts = rates.by_outage(found, code.n, bits)
+        elif rule == "equal-fer":
+            counts = rates.by_equal_fer(costs, wrong, bits)
+        else:
+            counts = code.level_k or rates.by_best_bit_channels(costs, bits)
+        order = rates.best_first(costs)
+        return [
+            p
+            for b, count in enumerate(counts)
+            for p in order[order // code.n == b][:count].tolist()
+        ]

@@ -1,0 +1,57 @@
+"""What the pages show of the levels, and of a search."""
+
+from typing import Any
+
+from simcore import formatting
+from simcore.interface import Point
+from simcore.panels import Bars, Lines, Panel, Series, Values, convergence
+from simcore.systems.multilevel_stbc.scenario import StbcScenario, coefficients_of
+
+
+def design_panels(scenario: StbcScenario, design: dict[str, Any]) -> list[Panel]:
+    panels: list[Panel] = []
+    if "history" in design:
+        panels += [convergence(design["history"]), _result(scenario, design)]
+    if "level_k" in design:
+        counts = design["level_k"]
+        rates, details = [k / scenario.code.n for k in counts], [f"{k} bits" for k in counts]
+        panels.append(
+            Bars("Rate of each level", "Level 0 is decoded first.", "Level", "Rate", rates, details)
+        )
+    return panels
+
+
+def curve_panels(scenario: StbcScenario, axis_label: str, points: list[Point]) -> list[Panel]:
+    failed = [point for point in points if point["frame_errors"]]
+    if scenario.code.scheme == "turbo" or not failed:
+        return []
+    series = [
+        Series(
+            f"{level}",
+            {p["x"]: p["level_errors"][level] / p["frame_errors"] for p in failed},
+            "points",
+            level,
+        )
+        for level in range(scenario.book.bits)
+    ]
+    note = "The first level that was wrong in each failed frame."
+    return [
+        Lines("Errors of each level", note, f"{axis_label} (dB)", "Share of failed frames", series)
+    ]
+
+
+def _result(scenario: StbcScenario, design: dict[str, Any]) -> Values:
+    objective = "Outage" if scenario.search.objective == "outage" else "FER"
+    sides = zip("αβ", coefficients_of(design["alpha"], design["beta"]), strict=True)
+    rows = [
+        (f"{name}{t}", f"{value:.4f}") for name, side in sides for t, value in enumerate(side, 1)
+    ]
+    names = "found", f"of {scenario.stbc.preset or 'the given α and β'}"
+    rows += [
+        (f"{objective} {name}", formatting.rate(score))
+        for name, score in zip(names, design["fresh_scores"], strict=True)
+    ]
+    note = (
+        "The two scores are on fresh random numbers. The optimum is flat, so many choices do alike."
+    )
+    return Values("What the search found", note, rows, {})

@@ -1,0 +1,44 @@
+"""The rules that share the bits out among the levels. Each gives a count for each level."""
+
+import math
+
+import numpy as np
+
+from simcore.arrays import Array
+from simcore.polar.construction import fixed_merits
+
+
+def best_first(costs: Array) -> Array:
+    """All positions b n + i. A tie goes to the higher weight, then the later level."""
+    weights, levels = np.meshgrid(fixed_merits("pw", costs.shape[1]), np.arange(len(costs)))
+    return np.lexsort((-levels.ravel(), -weights.ravel(), costs.ravel()))
+
+
+def by_best_bit_channels(costs: Array, bits: int) -> list[int]:
+    return np.bincount(best_first(costs)[:bits] // costs.shape[1], minlength=len(costs)).tolist()
+
+
+def by_outage(information: Array, n: int, bits: int) -> list[int]:
+    """In proportion to a common quantile of the levels' `information`, (channels, B)."""
+    channels, rising = len(information), np.sort(information, axis=0)
+    failing = max(float((information.sum(axis=1) < bits / n).sum()), 1)
+    while failing < channels and rising[math.ceil(failing) - 1].sum() < bits / n:
+        failing *= 1.05
+    rates = np.maximum(rising[min(math.ceil(failing), channels) - 1], 1e-12)
+    owed, given = bits * rates / rates.sum(), np.zeros(len(rates), int)
+    for _ in range(bits):
+        given[np.where(given < n, owed - given, -np.inf).argmax()] += 1
+    return given.tolist()
+
+
+def by_equal_fer(costs: Array, wrong: Array, bits: int) -> list[int]:
+    """Each bit goes to the level that then fails least. `wrong` is as from `genie_costs`."""
+    (levels, n), order = costs.shape, best_first(costs)
+    failures = np.full((levels, n + 1), np.inf)  # With one more position than the index.
+    for level in range(levels):
+        so_far = np.bitwise_or.accumulate(wrong[:, level, order[order // n == level] % n], axis=1)
+        failures[level, :n] = np.bitwise_count(so_far).sum(axis=0)
+    given = np.zeros(levels, int)
+    for _ in range(bits):
+        given[levels - 1 - failures[np.arange(levels), given][::-1].argmin()] += 1
+    return given.tolist()

@@ -1,0 +1,253 @@
+"""The scenario's tables. Checks across them are in `scenario`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from simcore.polar.crc_fields import CrcFields, CrcName
+from simcore.polar.tables import (
+    CONSTRUCTIONS,
+    CheckNode,
+    Decoder,
+    DecoderKind,
+    DesignSnr,
+    ListSize,
+)
+from simcore.scenario.fields import Only, Shown, When
+from simcore.scenario.model import Sweep
+from simcore.scenario.table import PowerOfTwo, Table
+from simcore.systems.multilevel_stbc.codebooks import PRESETS
+
+MOST_LEVELS, LONGEST_LEVEL = 12, 4096
+
+_AXES = {"esn0_db": "SNR per receive antenna", "ebn0_db": "Eb/N0 per antenna"}
+MATRICES = {
+    "alamouti": "Alamouti",
+    "a": "A: the Golden code",
+    "b": "B: two mixed Alamouti codes",
+    "c": "C: spatial multiplexing",
+    "d": "D: two symbols, mixed on both antennas",
+    "e": "E: two symbols mixed on each of 2 antennas",
+    "f": "F: two symbols mixed on each of 3 antennas",
+}
+_RULES = {
+    "fn": "FN: Frobenius norm",
+    "mfn": "MFN: Frobenius norm with near ties joined",
+    "det": "Determinant",
+    "ubpop": "UBPOP: a bound on pairwise outage",
+    "natural": "Natural",
+    "gray": "Gray",
+    "explicit": "Explicit: my own labels",
+}
+_RATE_RULES = {
+    "best-bit-channels": "Best bit channels",
+    "outage": "Outage",
+    "equal-fer": "Equal FER",
+}
+_CONSTRUCTIONS = CONSTRUCTIONS | {"simulation": "Simulation: genie-aided SC"}
+
+_POLAR, _TURBO = Only("code.scheme", ("polar",)), Only("code.scheme", ("turbo",))
+_TUNABLE = Only("stbc.matrix", tuple(PRESETS))
+_RANKED = Only("code.construction", ("simulation", "pw"), also=_POLAR)
+_SEARCHING = Only("search.objective", ("outage", "fer"), also=_TUNABLE)
+
+
+def _needs_rule(values: Mapping[str, Any]) -> bool:
+    return _RANKED.holds(values) and not values.get("code.level_k")
+
+
+def _simulates(values: Mapping[str, Any]) -> bool:
+    return _POLAR.holds(values) and values.get("code.construction") == "simulation"
+
+
+def uses_snr(values: Mapping[str, Any]) -> bool:
+    return _simulates(values) or _needs_rule(values) or values.get("labelling.rule") == "ubpop"
+
+
+def _counts_frames(values: Mapping[str, Any]) -> bool:
+    by_fer = values.get("search.objective") == "fer" or values.get("code.design_fer")
+    return _simulates(values) or bool(by_fer)
+
+
+_WITH_SNR = When(uses_snr, "the construction simulation, a rate rule, or the labelling ubpop")
+Pairs = Annotated[
+    list[list[float]] | None, _TUNABLE, Shown(blank="those of the preset"), Field(max_length=3)
+]
+
+
+class StbcSweep(Sweep):
+    axis: Annotated[Literal["esn0_db", "ebn0_db"], Shown(labels=_AXES)] = Field(
+        title="Axis",
+        description="Es/N0 is the mean SNR at each receive antenna. Neither their number nor the "
+        "CRC counts in Eb/N0.",
+    )
+
+
+class Stbc(Table):
+    matrix: Annotated[Literal["alamouti", "a", "b", "c", "d", "e", "f"], Shown(labels=MATRICES)] = (
+        Field(description="The space-time code. Its codebook holds up to 4096 words.")
+    )
+    qam: Annotated[int | None, Shown(unit="points", blank="4 for a, b, e and f, else 16")] = Field(
+        None, title="QAM", description="Of each symbol: 4, 16, 64 or 256."
+    )
+    preset: Annotated[
+        Literal["rd", "mi", "op", "jd", "op-half", "op-half-tv", "op-high", "op-high-tv", "jd-tv"]
+        | None,
+        _TUNABLE,
+        Shown(blank="the matrix's first"),
+    ] = Field(
+        None,
+        title="Coefficients",
+        description="The paper's: by rank and determinant (rd), information (mi), outage (op), or "
+        "jointly with the code (jd). A search is compared with them.",
+    )
+    alpha: Pairs = Field(None, title="α", description="Two [re, im], or three for f.")
+    beta: Pairs = Field(None, title="β", description="The same. Give both or neither.")
+    time_varying: Annotated[bool, Only("stbc.matrix", ("c", "d", "e", "f"), harmless=False)] = (
+        Field(
+            False,
+            description="Each antenna of each symbol gets a fresh phase, which the receiver knows.",
+        )
+    )
+
+
+class StbcChannel(Table):
+    nt: Annotated[int | None, Shown(unit="antennas", blank="2, or 3 for f")] = Field(
+        None, ge=1, le=6, title="Transmit antennas", description="Only matrix c has a choice."
+    )
+    nr: Annotated[int | None, Shown(unit="antennas", blank="as many as transmit")] = Field(
+        None, ge=1, le=8, title="Receive antennas", description="The channel is drawn once a frame."
+    )
+
+
+class Labelling(Table):
+    rule: Annotated[
+        Literal["fn", "mfn", "det", "ubpop", "natural", "gray", "explicit"] | None,
+        Shown(labels=_RULES, blank="gray for turbo, det for a and b, else fn"),
+    ] = Field(None, description="The first four merge sets by that distance.")
+    threshold: Annotated[float, Only("labelling.rule", ("mfn",))] = Field(
+        0.15, ge=0, le=1, description="Distances within this share of each other count as equal."
+    )
+    labels: Annotated[list[int] | None, Only("labelling.rule", ("explicit",), required=True)] = (
+        Field(
+            None, max_length=2**MOST_LEVELS, description="The natural index that each label sends."
+        )
+    )
+
+
+class _Rates(Table):
+    scheme: Annotated[
+        Literal["polar", "turbo"],
+        Shown(labels={"polar": "Multilevel polar", "turbo": "Turbo: bit-interleaved LTE"}),
+    ] = Field("polar", description="Turbo needs a k from LTE's table, 40 to 6144.")
+    n: Annotated[PowerOfTwo, Shown(unit="symbols")] = Field(
+        ge=2, le=LONGEST_LEVEL, title="Length n", description="Of each level: a power of two."
+    )
+    k: Annotated[int, Shown(unit="bits")] = Field(
+        ge=1,
+        le=MOST_LEVELS * LONGEST_LEVEL,
+        title="Payload k",
+        description="Of all levels, not counting the CRC.",
+    )
+    construction: Annotated[
+        Literal["simulation", "pw", "explicit"], _POLAR, Shown(labels=_CONSTRUCTIONS)
+    ] = Field("simulation", description="How each level's positions are ranked.")
+    info_set: Annotated[
+        list[int] | None, Only("code.construction", ("explicit",), required=True, also=_POLAR)
+    ] = Field(
+        None,
+        max_length=MOST_LEVELS * LONGEST_LEVEL,
+        title="Information set",
+        description="Position i of level b is b n + i.",
+    )
+    rate_rule: Annotated[
+        Literal["best-bit-channels", "outage", "equal-fer"] | None,
+        When(_needs_rule, "a polar code that is not explicit and has no code.level_k"),
+        Shown(labels=_RATE_RULES, blank="outage for pw, else best-bit-channels"),
+    ] = Field(None, description="How the levels share the bits. pw takes only outage.")
+    level_k: Annotated[list[int] | None, _RANKED, Shown(unit="bits", blank="by the rate rule")] = (
+        Field(
+            None,
+            min_length=1,
+            max_length=MOST_LEVELS,
+            title="Bits of each level",
+            description="From level 0, adding up to payload and CRC.",
+        )
+    )
+    design_snr_db: Annotated[DesignSnr, _WITH_SNR] = None
+    design_fer: Annotated[float | None, _WITH_SNR, Shown(blank="use the design SNR")] = Field(
+        None,
+        gt=0,
+        lt=1,
+        title="Design FER",
+        description="One design, at the lowest quarter dB where it reaches this.",
+    )
+    design_frames: Annotated[
+        int,
+        When(_counts_frames, "the construction simulation, code.design_fer, or a search by fer"),
+        Shown(unit="frames"),
+    ] = Field(
+        20_000, ge=1, le=10**9, description="Sent to rank the positions, or to check a design."
+    )
+
+
+class StbcCode(CrcFields, _Rates):
+    crc: Annotated[CrcName, _POLAR] = "none"
+
+
+class StbcDecoder(Decoder):
+    kind: Annotated[DecoderKind, _POLAR] = "sc"
+    list_size: Annotated[
+        ListSize, Only("decoder.kind", ("scl", "adaptive-scl"), harmless=1, also=_POLAR)
+    ] = 8
+    check_node: Annotated[CheckNode, _POLAR] = "min-sum"
+    llr: Annotated[
+        Literal["exact", "max-log"], Shown(labels={"exact": "Exact", "max-log": "Max-log"})
+    ] = Field("exact", title="Demapper", description="Max-log keeps the largest term of each sum.")
+    iterations: Annotated[int, _TURBO] = Field(
+        20, ge=1, le=100, description="There is no early stop."
+    )
+    bcjr: Annotated[
+        Literal["log-map", "max-log"],
+        _TURBO,
+        Shown(labels={"log-map": "Log-MAP", "max-log": "Max-log"}),
+    ] = Field("log-map", title="BCJR", description="Max-log is quicker, and errs more.")
+    extrinsic_scale: Annotated[float, _TURBO] = Field(
+        1.0, gt=0, le=1, description="Of the LLRs that the decoders exchange. 0.75 suits max-log."
+    )
+
+
+class Outage(Table):
+    channels: Annotated[int, Shown(unit="draws", advanced=True)] = Field(
+        20_000,
+        ge=1,
+        le=10**6,
+        title="Outage channels",
+        description="Behind each outage probability.",
+    )
+    samples: Annotated[int, Shown(unit="symbols", advanced=True)] = Field(
+        512,
+        ge=1,
+        le=10**6,
+        title="Outage samples",
+        description="The most for each channel's information.",
+    )
+
+
+class Search(Table):
+    objective: Annotated[
+        Literal["outage", "fer"] | None,
+        _TUNABLE,
+        Shown(
+            labels={"outage": "Least outage", "fer": "Least FER, jointly with the code"},
+            blank="no search",
+        ),
+    ] = Field(
+        None,
+        description="A search finds α and β at one sweep value. It only designs.",
+    )
+    particles: Annotated[int, _SEARCHING] = Field(16, ge=1, le=1000, description="Of the swarm.")
+    iterations: Annotated[int, _SEARCHING] = Field(
+        20, ge=1, le=1000, description="Each scores every particle."
+    )

@@ -1,0 +1,157 @@
+"""The encoder and the iterative BCJR decoder, with a frame in each of eight lanes.
+
+A state holds the register's bits, newest highest. Feedback is 1 + D² + D³ and parity 1 + D + D³.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Array
+from simcore.jit import inline, kernel
+from simcore.polar.sliced import new_words
+from simcore.simd.functions import log_sum
+from simcore.simd.lanes import splat, to_byte
+from simcore.simd.memory import EIGHT, Rows, float_buffer, float_rows
+from simcore.simd.vector import Vector
+from simcore.turbo.code import TAIL, second_order
+
+_STATES, _MEMORY = 8, 3
+_IMPOSSIBLE = -1e30
+
+
+class Turbo(NamedTuple):
+    orders: Array  # (2, k): the payload bit that each encoder reads at each step.
+    iterations: int
+    exact: bool  # Log-MAP, or else max-log.
+    scale: float  # Of the extrinsic LLRs that the decoders pass on.
+    coded: Array  # Bit-sliced.
+    llrs: Array  # (3 k + 12, 8): the channel's, of `coded`.
+    extrinsic: Array  # (k, 8), in the payload's order.
+    inputs: Array  # (k + 3, 2, 8): one decoder's LLRs of its input and of its parity.
+    forward: Array  # (k + 4, 8, 8)
+    backward: Array  # (2, 8, 8)
+    decided: Array  # The payload, bit-sliced.
+
+
+def make_turbo(k: int, iterations: int, exact: bool, scale: float) -> Turbo:
+    return Turbo(
+        orders=np.stack([np.arange(k), second_order(k)]),
+        iterations=iterations,
+        exact=exact,
+        scale=scale,
+        coded=np.zeros(3 * k + TAIL, np.uint8),
+        llrs=float_buffer(3 * k + TAIL),
+        extrinsic=float_buffer(k),
+        inputs=float_buffer(k + _MEMORY, 2),
+        forward=float_buffer(k + _MEMORY + 1, _STATES),
+        backward=float_buffer(2, _STATES),
+        decided=new_words(-(-k // 32) * 32),
+    )
+
+
+@kernel
+def encode_turbo(turbo: Turbo, payload: Array) -> None:
+    k, coded = turbo.orders.shape[1], turbo.coded
+    for encoder in range(2):
+        newest = middle = oldest = 0
+        for step in range(k + _MEMORY):
+            bit = payload[turbo.orders[encoder, step]] & 255 if step < k else middle ^ oldest
+            fed = bit ^ middle ^ oldest
+            own, parity = _places(turbo, encoder, step)
+            coded[own], coded[parity] = bit, fed ^ newest ^ oldest
+            newest, middle, oldest = fed, newest, middle
+
+
+@inline
+def _places(turbo: Turbo, encoder: int, step: int) -> tuple[int, int]:
+    """Of a step's input bit and of its parity bit, among the coded bits."""
+    k = turbo.orders.shape[1]
+    if step < k:
+        return 3 * turbo.orders[encoder, step], 3 * step + 1 + encoder
+    tail = 3 * k + 2 * (_MEMORY * encoder + step - k)
+    return tail, tail + 1
+
+
+@kernel
+def decode_turbo(turbo: Turbo) -> None:
+    k, llr, given = (
+        turbo.orders.shape[1],
+        float_rows(turbo.llrs, EIGHT),
+        float_rows(turbo.inputs, EIGHT),
+    )
+    extrinsic = float_rows(turbo.extrinsic, EIGHT)
+    for i in range(k):
+        extrinsic[i] = splat(0.0, EIGHT)
+    for turn in range(2 * turbo.iterations):
+        order = turbo.orders[turn & 1]
+        for step in range(k + _MEMORY):
+            own, parity = _places(turbo, turn & 1, step)
+            given[2 * step], given[2 * step + 1] = llr[own], llr[parity]
+            if step < k:
+                given[2 * step] += extrinsic[order[step]] * turbo.scale
+        _go_forward(turbo, given)
+        _go_backward(turbo, given, order)
+    for step in range(k):
+        i = turbo.orders[1, step]
+        turbo.decided[i] = to_byte(given[2 * step] + extrinsic[i] < 0.0)
+
+
+@inline
+def _branch(state: int, fed: int) -> tuple[int, int]:
+    """The input and the parity bit that go with feeding this bit into the register."""
+    return fed ^ (state >> 1 & 1) ^ (state & 1), fed ^ (state >> 2) ^ (state & 1)
+
+
+@inline
+def _less(weight: Vector, llr: Vector, bit: int) -> Vector:
+    return weight - llr if bit else weight
+
+
+@inline
+def _start_in_state_zero(weight: Rows) -> None:
+    for state in range(_STATES):
+        weight[state] = splat(_IMPOSSIBLE if state else 0.0, EIGHT)
+
+
+@inline
+def _go_forward(turbo: Turbo, given: Rows) -> None:
+    _start_in_state_zero(float_rows(turbo.forward, EIGHT))
+    for step in range(turbo.orders.shape[1]):
+        now, after = (
+            float_rows(turbo.forward[step], EIGHT),
+            float_rows(turbo.forward[step + 1], EIGHT),
+        )
+        own, parity = given[2 * step], given[2 * step + 1]
+        for target in range(_STATES):
+            state = 2 * (target & 3)  # The other way in is from state + 1, with both bits flipped.
+            bit, check = _branch(state, target >> 2)
+            first = _less(_less(now[state], own, bit), parity, check)
+            second = _less(_less(now[state + 1], own, 1 - bit), parity, 1 - check)
+            after[target] = log_sum(first, second, turbo.exact) - now[0]
+
+
+@inline
+def _go_backward(turbo: Turbo, given: Rows, order: Array) -> None:
+    """Also writes each payload bit's extrinsic LLR."""
+    k, extrinsic = len(order), float_rows(turbo.extrinsic, EIGHT)
+    after, now = float_rows(turbo.backward[0], EIGHT), float_rows(turbo.backward[1], EIGHT)
+    _start_in_state_zero(after)
+    for step in range(k + _MEMORY - 1, -1, -1):
+        before, own, parity = (
+            float_rows(turbo.forward[step], EIGHT),
+            given[2 * step],
+            given[2 * step + 1],
+        )
+        zeros = ones = splat(_IMPOSSIBLE, EIGHT)
+        for state in range(_STATES):
+            fed = _branch(state, 0)[0]  # What an input of 0 feeds in.
+            check = _branch(state, fed)[1]
+            zero = _less(after[4 * fed + (state >> 1)], parity, check)
+            one = _less(after[4 * (1 - fed) + (state >> 1)], parity, 1 - check)
+            now[state] = log_sum(zero, one - own, turbo.exact) - after[0]
+            zeros = log_sum(zeros, before[state] + zero, turbo.exact)
+            ones = log_sum(ones, before[state] + one, turbo.exact)
+        if step < k:
+            extrinsic[order[step]] = zeros - ones
+        after, now = now, after
