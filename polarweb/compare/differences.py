@@ -11,6 +11,7 @@ _LONGEST_CELL = 60
 # Differences that tilt a comparison without being its subject.
 _TILTING_FIELDS = ("code.design_snr_db", "decoder.check_node")
 _TILTING_FACTS = {"rate": "rate", "crc_bits": "CRC length"}
+_TILTING_FER = {"frame_bits": "payload per frame (their BERs compare more fairly)"}
 
 
 class Difference(NamedTuple):
@@ -25,9 +26,11 @@ def differences(curves: list[Curve]) -> list[Difference]:
     return [Difference(path, list(map(_cell, row))) for path, row in rows.items() if _varies(row)]
 
 
-def unequal_terms(curves: list[Curve], found: list[Difference]) -> list[str]:
-    facts, fields = _TILTING_FACTS.items(), {difference.field for difference in found}
-    terms = [label for name, label in facts if _varies([c.run.facts.get(name) for c in curves])]
+def unequal_terms(curves: list[Curve], found: list[Difference], rate: str) -> list[str]:
+    facts = _TILTING_FACTS | (_TILTING_FER if rate == "fer" else {})
+    known = {name: [c.run.facts[name] for c in curves if name in c.run.facts] for name in facts}
+    terms = [label for name, label in facts.items() if _varies(known[name])]
+    fields = {difference.field for difference in found}
     return terms + [path for path in _TILTING_FIELDS if path in fields]
 
 

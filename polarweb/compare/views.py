@@ -21,7 +21,7 @@ from polarweb.compare.selection import (
     write_places,
 )
 from polarweb.runs.curves import Curve
-from polarweb.runs.figure import look
+from polarweb.runs.figure import chosen_rate, look
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run, State
 from polarweb.runs.preset_form import PresetForm
@@ -82,7 +82,7 @@ def page(request: SignedInRequest) -> HttpResponse:
         "legend": [_legend_entry(curve, place, places) for place, curve in shown.items()],
         "others": others.order_by("-pk").values("pk", "name")[:_OFFERED_RUNS],
         "differences": differing,
-        "unequal": unequal_terms(curves, differing),
+        "unequal": unequal_terms(curves, differing, chosen_rate(request.GET)),
         "delay": _delay(curves) or (comparison.why_empty if comparison else ""),
         "live": any(curve.run.active for curve in curves),
         "few_errors": FEW_ERRORS,

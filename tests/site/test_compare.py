@@ -173,6 +173,10 @@ def test_saved_runs_pair_up_and_trade_latency_for_snr(signed_in, start):
     trade = compare(signed_in, *runs, view="needed", target=0.05).context["comparison"]
     equal_length = compare(signed_in, *runs, equal="n-64").context["comparison"]
 
+    by_frame, by_bit = (
+        compare(signed_in, *runs, rate=r).context["unequal"] for r in ("fer", "ber")
+    )
+    assert (by_frame[0].startswith("payload per frame"), by_bit) == (True, [])
     labels = [pairing.label for pairing in trade.pairings]
     assert labels == ["Equal duration: 16 symbols", "Equal length: 64 bits"]
     assert [curve.run for curve in equal_length.curves] == [runs[0], runs[2]]
