@@ -9,6 +9,7 @@ from polarweb.runs.curves import Curve
 from polarweb.runs.models import Description, Point
 from simcore.engine.plan import StopReason
 from simcore.interface import Axis
+from simcore.scenario.model import round_sweep_value
 
 
 class PointDesign(NamedTuple):
@@ -49,4 +50,4 @@ class DesignChoice:
 
 def _by_x(curve: Curve, axis: Axis) -> dict[float, Point]:
     kept = (point for point in curve.stored if point.stop_reason != StopReason.SKIPPED)
-    return {round(point.x + curve.shift(axis), 6) + 0.0: point for point in kept}
+    return {round_sweep_value(point.x + curve.shift(axis)): point for point in kept}

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from simcore.axes import snr_per_antenna, total_ebn0
 from simcore.grid.tables import GridScenario
 from simcore.interface import Axis, Fact
 from simcore.panels import Grid, HeatMap, Panel
@@ -33,8 +34,8 @@ class GridSystem(PolarSystem[G]):
         bits_per_symbol = scenario.channel.streams * scenario.code.k / scenario.n
         gain_db = 10 * math.log10(self.array_gain(scenario) / bits_per_symbol)
         return {
-            "snr_db": Axis("snr-per-antenna", "SNR per receive antenna", 0.0),
-            "ebn0_db": Axis("ebn0", "Total received E_{b}/N_{0}", gain_db),
+            "snr_db": snr_per_antenna(0.0),
+            "ebn0_db": total_ebn0(gain_db),
         }
 
     def grid(self, scenario: G) -> Grid:

@@ -52,8 +52,17 @@ class PolarSystem(System[P]):
         return self.chain(scenario, codec, x)
 
 
-def send_design_frames(link: Link, frames: int, progress: OnProgress) -> None:
-    """On random numbers that are no run's, and the same whatever the scenario's seed."""
-    for done in range(0, frames, _DESIGN_CHUNK):
+def send_design_frames(
+    link: Link,
+    frames: int,
+    progress: OnProgress,
+    purpose: str = "design",
+    size: int = _DESIGN_CHUNK,
+) -> int:
+    """Returns how many failed. The random numbers are no run's, and no seed changes them."""
+    failed = 0
+    for done in range(0, frames, size):
         progress(done / frames)
-        link(Chunk(min(_DESIGN_CHUNK, frames - done), entropy("design", done)))
+        tally = link(Chunk(min(size, frames - done), entropy(purpose, done)))
+        failed += tally.get("frame_errors", 0)
+    return failed

@@ -39,3 +39,12 @@ def echo(value: object) -> str:
         return "A table" if isinstance(value, dict) else "A list"
     text = "null" if value is None else repr(value)
     return text if len(text) <= 40 else text[:39] + "…"
+
+
+def nearest_two(allowed: Iterable[int], given: int) -> str:
+    """
+    >>> nearest_two([40, 48, 56], 50)
+    '48 and 56'
+    """
+    nearest = sorted(allowed, key=lambda size: abs(size - given))[:2]
+    return " and ".join(map(str, sorted(nearest)))

@@ -16,7 +16,7 @@ from simcore.polar.tables import (
     ListSize,
     position_problems,
 )
-from simcore.scenario.errors import Problem
+from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import Only, OnlyWithout, Shown
 from simcore.scenario.model import Scenario, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
@@ -138,11 +138,10 @@ class LatticeCode(CrcFields, _Shape):
             yield Problem("code.n", f"A BCH lattice has n from 16 to {LONGEST_OSD}, not {self.n}.")
             return
         for k in sorted(set(sizes) - set(generators(self.n))):
-            nearest = sorted(sorted(generators(self.n), key=lambda size: abs(size - k))[:2])
             yield Problem(
                 "code.k",
                 f"No BCH code of length {self.n} has {k} payload bits. The nearest have "
-                f"{nearest[0]} and {nearest[1]}.",
+                f"{nearest_two(generators(self.n), k)}.",
             )
 
 

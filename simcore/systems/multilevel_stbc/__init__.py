@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simcore.axes import ebn0_per_antenna, snr_per_antenna, total_ebn0
 from simcore.interface import (
     Axis,
     Code,
@@ -47,11 +48,9 @@ class MultilevelStbc(System[StbcScenario]):
     def axes(self, scenario: StbcScenario) -> dict[str, Axis]:
         per_bit = -10 * math.log10(scenario.bits_per_slot)
         return {
-            "esn0_db": Axis("snr-per-antenna", "SNR per receive antenna", 0.0),
-            "ebn0_db": Axis("ebn0-per-antenna", "E_{b}/N_{0} per antenna", per_bit),
-            "total": Axis(
-                "ebn0", "Total received E_{b}/N_{0}", per_bit + 10 * math.log10(scenario.nr)
-            ),
+            "esn0_db": snr_per_antenna(0.0),
+            "ebn0_db": ebn0_per_antenna(per_bit),
+            "total": total_ebn0(per_bit + 10 * math.log10(scenario.nr)),
         }
 
     def counters(self, scenario: StbcScenario) -> dict[str, str]:

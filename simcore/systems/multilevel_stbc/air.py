@@ -44,6 +44,10 @@ class Air(NamedTuple):
     labels: Array  # (1, 8) int32: what `observe` is to send.
     metrics: Array  # (2^B, 8)
 
+    @property
+    def levels(self) -> int:
+        return len(self.metrics).bit_length() - 1
+
 
 def make_air(
     book: Codebook, labels: list[int], nr: int, esn0: float, time_varying: bool, exact: bool = True

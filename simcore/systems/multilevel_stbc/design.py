@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simcore.interface import Chunk, Code, Link, OnProgress, part_of
+from simcore.interface import Code, Link, OnProgress, part_of
+from simcore.polar.system import send_design_frames
 from simcore.scenario.errors import refusal
-from simcore.seeds import entropy
 from simcore.systems.multilevel_stbc import labelling, rates
 from simcore.systems.multilevel_stbc.codebooks import Codebook
 from simcore.systems.multilevel_stbc.scenario import StbcScenario
@@ -49,13 +49,7 @@ class Designer:
         return turbo_link(air, turbo, own.n)
 
     def fer(self, code: Code, x: float, frames: int, purpose: str, progress: OnProgress) -> float:
-        link, errors = self.link(code, x), 0
-        for done in range(0, frames, _CHUNK):
-            progress(done / frames)
-            errors += link(Chunk(min(_CHUNK, frames - done), entropy(purpose, done)))[
-                "frame_errors"
-            ]
-        return errors / frames
+        return send_design_frames(self.link(code, x), frames, progress, purpose, _CHUNK) / frames
 
     def outage(self, x: float, channels: int, purpose: str, progress: OnProgress) -> float:
         """It is the same for every labelling."""

@@ -26,7 +26,7 @@ def level_information(
 
     Each channel has its own random stream, so that every codebook meets the same numbers.
     """
-    found = np.zeros((channels, len(air.metrics).bit_length() - 1))
+    found = np.zeros((channels, air.levels))
     buffers = float_buffer(len(air.metrics)), float_buffer(1)
     for start in range(0, channels, _BLOCK):
         progress(start / channels)

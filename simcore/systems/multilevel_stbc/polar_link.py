@@ -50,7 +50,7 @@ def genie_costs(
     air: Air, n: int, frames: int, with_signs: bool, progress: OnProgress
 ) -> tuple[Array, Array]:
     """Each position's cost, (B, n). `with_signs`, also bytes (·, B, n) that flag each frame."""
-    levels = len(air.metrics).bit_length() - 1
+    levels = air.levels
     code = make_multilevel(air, Decoder(), n, np.arange(levels * n), NAMED_CRCS["none"])
     costs, kept = np.zeros((levels, n)), []
 
@@ -68,7 +68,7 @@ def genie_costs(
 
 
 def make_multilevel(air: Air, decoder: Decoder, n: int, info_set: Array, crc: Crc) -> Multilevel:
-    message = new_words(len(air.metrics).bit_length() - 1, n)
+    message = new_words(air.levels, n)
     positions = info_set // n * message.shape[1] + info_set % n  # A short word is padded.
     # As "systematic", the encoder's scoring leaves the levels' transforms to this module.
     encoder = make_encoder(positions, parity_checks(crc, positions, message.size), systematic=True)

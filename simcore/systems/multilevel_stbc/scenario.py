@@ -4,7 +4,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from simcore.polar.tables import position_problems
-from simcore.scenario.errors import Problem
+from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import flatten
 from simcore.scenario.model import Scenario
 from simcore.systems.multilevel_stbc import tables
@@ -186,7 +186,7 @@ class StbcScenario(Scenario):
 
     def _turbo_problems(self) -> Iterator[Problem]:
         if (k := self.code.k) not in turbo_sizes():
-            low, high = sorted(sorted(turbo_sizes(), key=lambda size: abs(size - k))[:2])
+            nearest = nearest_two(turbo_sizes(), k)
             yield Problem(
-                "code.k", f"LTE has no turbo code of {k} bits. The nearest have {low} and {high}."
+                "code.k", f"LTE has no turbo code of {k} bits. The nearest have {nearest}."
             )

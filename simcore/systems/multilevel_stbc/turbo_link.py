@@ -30,7 +30,7 @@ class Interleaved(NamedTuple):
 
 
 def turbo_link(air: Air, turbo: Turbo, n: int) -> Link:
-    k, levels, padded = turbo.orders.shape[1], len(air.metrics).bit_length() - 1, len(turbo.decided)
+    k, levels, padded = turbo.orders.shape[1], air.levels, len(turbo.decided)
     code = Interleaved(
         source=make_encoder(np.arange(k), np.zeros((0, padded), bool), systematic=True),
         payload=new_words(padded),

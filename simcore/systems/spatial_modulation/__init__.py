@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simcore.axes import ebn0_per_antenna, total_ebn0
 from simcore.interface import Axis, Code, Fact, Link, OnProgress, System, part_of
 from simcore.panels import Grid, HeatMap, Panel
 from simcore.polar.construction import best_positions, fixed_merits
@@ -43,8 +44,8 @@ class SpatialModulation(System[SpatialScenario]):
         in_all = per_bit + 10 * math.log10(scenario.channel.rx_antennas)
         return {
             "esn0_db": Axis("esn0-per-user", "E_{s}/N_{0} per user and antenna", 0.0),
-            "ebn0_db": Axis("ebn0-per-antenna", "E_{b}/N_{0} per antenna", per_bit),
-            "total": Axis("ebn0", "Total received E_{b}/N_{0}", in_all),
+            "ebn0_db": ebn0_per_antenna(per_bit),
+            "total": total_ebn0(in_all),
         }
 
     def frame_seconds(self, scenario: SpatialScenario) -> float:
