@@ -2,14 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test install lint docs benchmark
+.PHONY: run test test-services install lint docs benchmark
 
 # For example: make run PORT=8001 WORKERS=4
 run: $(INSTALLED)
 	@exec $(BIN)/python manage.py serve $(if $(PORT),--port $(PORT)) $(if $(WORKERS),--workers $(WORKERS))
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2
+
+# It starts a Redis and a PostgreSQL of its own, so both must be installed.
+test-services: $(INSTALLED)
+	$(BIN)/python -m tests.site.services -n 3 -m "services or database" tests/site
 
 install: $(INSTALLED)
 

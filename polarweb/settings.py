@@ -1,6 +1,8 @@
-"""Settings. docs/running.md lists the environment variables that they read."""
+"""Settings. docs/operations.md lists the environment variables that they read."""
 
 import os
+import re
+from datetime import timedelta
 from importlib.resources import files
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,7 +18,8 @@ DATA_DIR = data_folder()
 SECRET_KEY = secret_key(DATA_DIR)
 DEBUG = False
 
-PUBLIC_URL = os.environ.get("POLARWEB_URL", "").rstrip("/")
+PUBLIC_URL = os.environ.get("POLARWEB_URL", "").strip().rstrip("/").lower()
+PUBLIC_URL = re.sub(r"^(https://.*):443$|^(http://.*):80$", r"\1\2", PUBLIC_URL)  # As in Origin.
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if PUBLIC_URL:
     _public = urlsplit(PUBLIC_URL)
@@ -24,14 +27,22 @@ if PUBLIC_URL:
         raise SystemExit(f"POLARWEB_URL: {PUBLIC_URL!r} is not of the form https://host[:port].")
     ALLOWED_HOSTS.append(f"[{_public.hostname}]" if ":" in _public.hostname else _public.hostname)
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+if SECURE_SSL_REDIRECT:
+    SECURE_PROXY_SSL_HEADER = "HTTP_X_FORWARDED_PROTO", "https"  # For a WSGI server of your own.
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+else:
+    SECURE_CROSS_ORIGIN_OPENER_POLICY = None  # Over plain http, browsers only complain of it.
 # Cookies ignore ports, so the usual names would clash with any other Django site on localhost.
 SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "polarweb_session", "polarweb_csrf"
-DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 1024 * 1024
+DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 8 * 1024 * 1024
 
 INSTALLED_APPS = [
     "polarweb.accounts",
     "polarweb.runs",
+    "polarweb.queues",
     "polarweb.ops",
     "django.contrib.admin",
     "django.contrib.auth",
@@ -40,6 +51,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_htmx",
     "ninja",
 ]
@@ -47,6 +59,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "polarweb.ops.refusals.limit_bodies",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -54,6 +67,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "polarweb.runs.middleware.ShowRefusals",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "polarweb.urls"
 TEMPLATES = [
@@ -94,12 +109,26 @@ _SQLITE = {
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     },
 }
-_DATABASE_URL = os.environ.get("DATABASE_URL")
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(_DATABASE_URL, conn_health_checks=True)
-    if _DATABASE_URL
-    else _SQLITE
+_POSTGRESQL_OPTIONS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "tcp_user_timeout": 30_000,
+    # A machine that vanishes in mid-transaction must not keep a run locked.
+    "options": "-c idle_in_transaction_session_timeout=30s",
 }
+DATABASES: dict[str, Any] = {"default": _SQLITE}
+if _database_url := os.environ.get("DATABASE_URL"):
+    try:
+        _database = dj_database_url.parse(_database_url, conn_max_age=600, conn_health_checks=True)
+    except ValueError:
+        _database = {}
+    if "postgresql" not in _database.get("ENGINE", ""):
+        raise SystemExit(
+            "DATABASE_URL is not of the form postgres://user:password@host:port/name. "
+            "Percent-encode any sign in the password."
+        )
+    _options = _POSTGRESQL_OPTIONS | _database.get("OPTIONS", {})
+    DATABASES["default"] = {**_database, "OPTIONS": _options}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
 USE_I18N = False
@@ -109,6 +138,15 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 10, timedelta(minutes=5)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # A whole lab may share one address.
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = False
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "runs:home"
 
@@ -120,7 +158,14 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if CELERY_BROKER_URL := os.environ.get("REDIS_URL", ""):
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2}
+    if not CELERY_BROKER_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+        raise SystemExit("REDIS_URL is not of the form redis://[:password@]host[:port].")
+    # No page waits for a broker that is down. A worker's listener has its own, endless retries.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "socket_timeout": 5,
+        "socket_connect_timeout": 2,
+        "max_retries": 0,
+    }
 else:
     CELERY_BROKER_URL = "filesystem://localhost//"
     CELERY_BROKER_TRANSPORT = "polarweb.workers.transport:Transport"
@@ -135,5 +180,9 @@ LOGGING = {
     "disable_existing_loggers": False,
     "handlers": {"console": {"class": "logging.StreamHandler"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        "axes": {"level": "WARNING"},
+    },
 }

@@ -3,12 +3,15 @@ from django.urls import include, path
 
 from polarweb.api.routes import api_urls
 from polarweb.ops.health import healthz
+from polarweb.ops.refusals import server_error
 
 admin.site.site_header = admin.site.site_title = "Polarweb admin"
+handler500 = server_error
 
 urlpatterns = [
     path("", include("polarweb.runs.urls")),
     path("", include("polarweb.compare.urls")),
+    path("queue/", include("polarweb.queues.urls")),
     path("account/", include("polarweb.accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/", api_urls()),

@@ -75,6 +75,14 @@ def count(value: int | list[int]) -> str:
     return "; ".join(map(count, value)) if isinstance(value, list) else f"{value:,}"
 
 
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "run"), counted(1200, "run")
+    ('1 run', '1,200 runs')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def duration(seconds: float) -> str:
     """
     >>> [duration(seconds) for seconds in (0.0042, 2.34, 200, 7260, 1e6)]

@@ -13,6 +13,16 @@ const version = (element) => element.dataset.live || sent.get(element) || elemen
 const remember = (element) => sent.set(element, version(element));
 document.querySelectorAll("[data-live]").forEach(remember);
 
+// What the reader has ticked, opened or focused stays so.
+function swap(shown, latest) {
+  const focused = shown.contains(document.activeElement) && document.activeElement.id;
+  shown.replaceWith(latest);
+  for (const old of shown.querySelectorAll("input[id]:checked, details[id][open]")) {
+    Object.assign(document.getElementById(old.id) ?? {}, old.open ? { open: true } : { checked: true });
+  }
+  if (focused) document.getElementById(focused)?.focus();
+}
+
 async function refresh() {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const versioned = [...document.querySelectorAll("[data-live]:not([data-live=''])")];
@@ -26,7 +36,7 @@ async function refresh() {
     if (!latest || version(latest) === version(shown)) continue;
     remember(latest);
     shown.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
-    shown.replaceWith(latest);
+    swap(shown, latest);
   }
   document.dispatchEvent(new Event("polarweb:refreshed"));
 }

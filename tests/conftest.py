@@ -8,3 +8,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # The same examples on every run, and no deadline, since the first example may compile a kernel.
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_itemcollected(item):
+    if {"db", "transactional_db"} & set(item.fixturenames):
+        item.add_marker("database")

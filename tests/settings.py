@@ -7,8 +7,9 @@ import tempfile
 
 os.environ["POLARWEB_DATA_DIR"] = tempfile.mkdtemp(prefix="polarweb-tests-")
 atexit.register(shutil.rmtree, os.environ["POLARWEB_DATA_DIR"], ignore_errors=True)
-for variable in ("DATABASE_URL", "REDIS_URL", "POLARWEB_URL"):
+for variable in ("REDIS_URL", "POLARWEB_URL"):
     os.environ.pop(variable, None)
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 
 from polarweb.settings import *  # noqa: E402, F403
 

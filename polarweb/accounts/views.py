@@ -14,7 +14,7 @@ from polarweb.accounts.requests import SignedInRequest
 @require_GET
 def welcome(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
     if admin := welcomed_admin(user_id, token):
-        login(request, admin)
+        login(request, admin, "django.contrib.auth.backends.ModelBackend")
     elif not request.user.is_authenticated:
         return render(request, "accounts/link_used.html", status=403)
     return redirect("runs:home")

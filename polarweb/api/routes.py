@@ -12,7 +12,7 @@ from polarweb.accounts.models import ApiToken, User
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.api.schemas import Created, Refusal, RunResult, scenario_schemas
 from polarweb.runs.curves import Curve
-from polarweb.runs.lifecycle import start_run
+from polarweb.runs.lifecycle import Refused, start_run
 from polarweb.runs.models import Run
 from simcore.loading import read_scenario
 from simcore.presets import all_presets
@@ -60,6 +60,11 @@ def read_run(request: SignedInRequest, id: int) -> dict[str, Any]:
 def refuse(request: HttpRequest, error: simcore.ScenarioError) -> HttpResponse:
     problems = [problem._asdict() for problem in error.problems]
     return api.create_response(request, {"detail": str(error), "errors": problems}, status=422)
+
+
+@api.exception_handler(Refused)
+def decline(request: HttpRequest, error: Refused) -> HttpResponse:
+    return api.create_response(request, {"detail": str(error)}, status=409)
 
 
 @api.exception_handler(AuthenticationError)

@@ -101,7 +101,7 @@ def usual_target(curves: list[Curve], rate: str) -> float:
 
 
 def _offer(wanted: list[tuple[Curve, tuple[float, ...]]]) -> Offer | None:
-    if not all(xs and curve.run.state == State.DONE and curve.current for curve, xs in wanted):
+    if not all(xs and curve.run.state == State.DONE and curve.run.current for curve, xs in wanted):
         return None
     points = " ".join(f"{curve.run.pk}:{x!r}" for curve, xs in wanted for x in xs)
     return Offer(points, sum(rough_seconds(curve.points, xs) for curve, xs in wanted), None)

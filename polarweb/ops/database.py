@@ -1,15 +1,62 @@
+"""Bringing the database to this version's tables."""
+
 import fcntl
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import OperationalError
+from django.db import OperationalError, connection
+from django.db.migrations.loader import MigrationLoader
+
+from polarweb.trouble import is_full_disk
+
+_MIGRATION_LOCK = 0x706F6C6172  # Any number that no other user of the database picks.
+
+
+@contextmanager
+def explained_outages() -> Iterator[None]:
+    try:
+        yield
+    except OperationalError as error:
+        cause = "its disk is full" if is_full_disk(error) else error
+        raise CommandError(f"Cannot use the database: {cause}") from None
 
 
 def migrate() -> None:
-    """Commands that start together take turns."""
-    with (settings.DATA_DIR / "migrate.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        try:
-            call_command("migrate", interactive=False, verbosity=0)
-        except OperationalError as error:
-            raise CommandError(f"Cannot use the database: {error}") from None
+    with explained_outages(), _in_turn():
+        if is_newer_than_this_code():
+            raise CommandError(
+                "A newer Polarweb has upgraded this database. Install that version here too."
+            )
+        call_command("migrate", interactive=False, verbosity=0)
+
+
+def is_newer_than_this_code() -> bool:
+    loader = MigrationLoader(connection)
+    applied = {key for key in loader.applied_migrations if key[0] in loader.migrated_apps}
+    return bool(applied - set(loader.disk_migrations))
+
+
+def awaits_upgrade() -> bool:
+    """Whether an older version has set this database up."""
+    with explained_outages(), _in_turn():
+        loader = MigrationLoader(connection)
+    applied = set(loader.applied_migrations)
+    return bool(applied and set(loader.graph.leaf_nodes()) - applied)
+
+
+@contextmanager
+def _in_turn() -> Iterator[None]:
+    """For commands that start together, on one machine or on several."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+            try:
+                yield
+            finally:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+    else:
+        with (settings.DATA_DIR / "migrate.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield

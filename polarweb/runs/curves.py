@@ -3,7 +3,8 @@
 from functools import cached_property
 from typing import Any
 
-from polarweb.runs.models import OPEN_REASONS, Batch, Run, State
+from polarweb.runs.models import OPEN_REASONS, Batch, Run
+from polarweb.runs.waiting import Waiting
 from simcore.engine.plan import PointPlan
 from simcore.engine.report import report_point
 from simcore.interface import Axis, Fact
@@ -32,11 +33,6 @@ class Curve:
     @cached_property
     def facts(self) -> dict[str, Fact]:
         return self.system.facts(self.run.designed)
-
-    @property
-    def current(self) -> bool:
-        """Whether today's code would give this run's counts."""
-        return self.run.results_version == self.system.results_version
 
     def shift(self, axis: Axis) -> float:
         """What to add to a sweep value to have it as `axis`'s quantity."""
@@ -69,12 +65,8 @@ class Curve:
         """Why an active run shows no progress, or nothing."""
         if not self.run.active:
             return ""
-        if self.run.queue.paused:
-            return f"Its queue, {self.run.queue}, is paused."
-        if not self.current:
-            return "It began under a version whose counts differ. Copy it to run it anew."
-        if self.run.state == State.QUEUED:
-            return "Waiting for a free worker."
+        if reason := Waiting().reason(self.run):
+            return reason
         if self.points_ended or any(point["frames"] for point in self.points):
             return ""
         if self.designing.share:

@@ -1,23 +1,22 @@
-"""Starting, stopping and ending runs. Pages, the API and workers all go through these."""
+"""Starting and ending runs. Pages, the API and workers all go through these."""
 
 from traceback import format_exception
+from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Q
 from django.db.models.functions import Now
 
 import simcore
 from polarweb.accounts.models import User
 from polarweb.runs.models import (
-    ACTIVE,
-    OPEN_REASONS,
     UNFINISHED,
     Batch,
     Design,
+    MemberLimit,
     Point,
     Queue,
     Run,
-    SavedScenario,
     State,
 )
 from polarweb.runs.wake import wake_idle_workers
@@ -27,16 +26,17 @@ from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
 
+class Refused(Exception):
+    """A sound request that cannot be met now. The message says why, to the member who asked."""
+
+
 @transaction.atomic
-def start_run(
-    scenario: Scenario, *, by: User, saved: SavedScenario | None = None, design_only: bool = False
-) -> Run:
+def start_run(scenario: Scenario, *, by: User, design_only: bool = False, **fields: Any) -> Run:
+    """`fields` are the run's own, such as `team`, where they are not the usual ones."""
     system = system_of(scenario)
     run = Run(
-        team=saved.team if saved else by.home_team(),
+        **{"team": by.home_team(), "queue": admit(by)} | fields,
         owner=by,
-        saved_scenario=saved,
-        queue=Queue.objects.get_or_create(name="default")[0],
         design_only=design_only or bool(scenario.why_no_frames()),
         software_version=simcore.__version__,
         results_version=system.results_version,
@@ -47,6 +47,19 @@ def start_run(
     add_points(run, scenario.sweep.points)
     wake_idle_workers()
     return run
+
+
+def admit(member: User, runs: int = 1) -> Queue:
+    """The queue for a member's new runs, if their limit leaves room for that many."""
+    limit = MemberLimit.objects.filter(member=member).first() or MemberLimit()
+    if limit.most_runs is not None:
+        unfinished = Run.objects.filter(owner=member, state__in=UNFINISHED).count()
+        if unfinished + runs > limit.most_runs:
+            raise Refused(
+                f"{member} may have {limit.most_runs:,} unfinished runs, and this would make "
+                f"{unfinished + runs:,}. Wait for some, cancel some, or ask an admin for more."
+            )
+    return limit.queue or Queue.default()
 
 
 def add_points(run: Run, xs: list[float]) -> None:
@@ -60,33 +73,8 @@ def add_points(run: Run, xs: list[float]) -> None:
 
 def lock_run(run_id: int) -> Run:
     """Call this in a transaction before changing the run's designs, points or batches."""
-    return Run.objects.select_for_update().get(pk=run_id)
-
-
-def pause_run(run: Run) -> None:
-    """Batches under way still finish, and count."""
-    # The filter and the write are one statement, so a run that just ended stays ended.
-    Run.objects.filter(pk=run.pk, state__in=ACTIVE).update(state=State.PAUSED)
-
-
-@transaction.atomic
-def cancel_run(run: Run) -> None:
-    if end_run(lock_run(run.pk), State.CANCELLED):
-        run.points.filter(stop_reason="").update(stop_reason=StopReason.CANCELLED)
-
-
-@transaction.atomic
-def resume_run(run: Run) -> None:
-    """Go on with a paused, cancelled or failed run. It ends as an undisturbed one would."""
-    run = lock_run(run.pk)
-    if run.state in (State.CANCELLED, State.FAILED):
-        reopened = run.points.filter(stop_reason__in=OPEN_REASONS)
-        reopened.update(stop_reason="", next_issue=F("next_fold"))
-        run.points.update(wants_work=True)  # One that has ended may still lack its description.
-    elif run.state != State.PAUSED:
-        return
-    Run.objects.filter(pk=run.pk).update(state=State.QUEUED, ended=None, failure="", traceback="")
-    wake_idle_workers()
+    # Rows that merely refer to the run need not wait for this lock.
+    return Run.objects.select_for_update(no_key=True).get(pk=run_id)
 
 
 def settle_run(locked: Run) -> None:

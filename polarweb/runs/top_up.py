@@ -19,7 +19,7 @@ def top_up_run(run: Run, xs: list[float]) -> None:
     A run that is not done is left alone, so that a second click asks for nothing more.
     """
     curve = Curve(lock_run(run.pk))
-    if not curve.current:
+    if not curve.run.current:
         raise refusal("", "It ran under a version whose counts differ. Copy it to run it anew.")
     if curve.run.state == State.DONE and not curve.run.design_only:
         extend_run(curve.run, topped_up(curve.scenario, curve.points, xs))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from polarweb.runs.lifecycle import cancel_run, pause_run, resume_run
+from polarweb.runs.controls import cancel_run, pause_run, resume_run
 from polarweb.runs.views import editor, help, lists, run
 
 app_name = "runs"
@@ -20,6 +20,7 @@ urlpatterns = [
     path("runs/<int:run_id>/pause/", run.control, {"act": pause_run}, name="pause"),
     path("runs/<int:run_id>/resume/", run.control, {"act": resume_run}, name="resume"),
     path("runs/<int:run_id>/cancel/", run.control, {"act": cancel_run}, name="cancel"),
+    path("runs/<int:run_id>/restart/", run.restart, name="restart"),
     path("runs/<int:run_id>/scenario.toml", run.scenario, name="scenario-file"),
     path("runs/<int:run_id>/result.json", run.result, name="result-file"),
     path("runs/<int:run_id>/codes/<int:place>.json", run.code, name="code-file"),

@@ -1,35 +1,19 @@
-"""Choosing the next batch, and taking a lease on it."""
+"""Taking a lease on the next batch."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from django.db import transaction
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
-from django.db.models.functions import Coalesce, Now
+from django.db.models.functions import Now
 
 from polarweb.runs.lifecycle import fail_run, lock_run
-from polarweb.runs.models import ACTIVE, LEASE, Batch, Point, Run, State
+from polarweb.runs.models import LEASE, Batch, MemberLimit, Point, Run, State
+from polarweb.runs.waiting import leases_by_owner
+from polarweb.workers.ranking import ranked_points, waiting_points
+from polarweb.workers.watch import Watch
 from simcore.engine.plan import PointPlan, StopReason
 from simcore.interface import Code, Tally
-from simcore.systems import all_systems
-
-
-class Unwanted(Exception):
-    """The batch in hand is gone, as after a cancel."""
-
-
-@dataclass
-class Watch:
-    """What the work on a batch and the pulse's thread tell each other."""
-
-    share: float = 0.0
-    history: Sequence[float] = ()
-    unwanted: bool = False
-
-    def report(self, share: float, history: Sequence[float] = ()) -> None:
-        self.share, self.history = share, history
-        if self.unwanted:
-            raise Unwanted
 
 
 @dataclass(frozen=True)
@@ -43,39 +27,22 @@ class Claim:
     watch: Watch = field(default_factory=Watch)
 
 
-def waiting_points() -> QuerySet[Point]:
-    """Those for which this process would give the counts that their run began with."""
-    versions = Q()
-    for system in all_systems().values():
-        versions |= Q(run__system=system.name, run__results_version=system.results_version)
-    return Point.objects.filter(
-        versions, wants_work=True, run__state__in=ACTIVE, run__queue__paused=False
-    )
-
-
-def claim(worker: str) -> Claim | None:
+def claim(worker: str, queues: Sequence[str] = ()) -> Claim | None:
     # Ranking takes no lock. Skipping locked rows would report no work while one busy run has some.
-    while best := _ranked().values_list("run", "pk").first():
-        with transaction.atomic():
+    while best := ranked_points(worker, queues).values_list("run", "pk").first():
+        with suppress(Run.DoesNotExist), transaction.atomic():
             run = lock_run(best[0])
-            point = waiting_points().select_related("design").filter(pk=best[1]).first()
-            if point and (claimed := _claim_from(run, point, worker)):
+            point = waiting_points(queues).select_related("design").filter(pk=best[1]).first()
+            if point and _is_within_limit(run) and (claimed := _claim_from(run, point, worker)):
                 return claimed
     return None
 
 
-def _ranked() -> QuerySet[Point]:
-    leases = Batch.objects.filter(point__run__owner=OuterRef("run__owner"), expires__isnull=False)
-    held = leases.values("point__run__owner").annotate(count=Count("pk")).values("count")
-    return waiting_points().order_by(
-        "-run__queue__priority",
-        "-run__priority",
-        Coalesce(Subquery(held), 0),
-        "spent",
-        "next_issue",
-        "-run",
-        "x",
-    )
+def _is_within_limit(locked: Run) -> bool:
+    """The limit's row is locked too, or claims on two of a member's runs could both pass."""
+    limits = MemberLimit.objects.select_for_update().filter(member=locked.owner_id)
+    most = limits.values_list("most_workers", flat=True).first()
+    return not most or leases_by_owner()[locked.owner_id] < most
 
 
 def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
@@ -93,8 +60,7 @@ def _claim_from(run: Run, point: Point, worker: str) -> Claim | None:
     point.save(update_fields=["wants_work", "next_issue"])
     if batch is None:
         return None
-    if run.state == State.QUEUED:
-        Run.objects.filter(pk=run.pk).update(state=State.RUNNING)
+    Run.objects.filter(pk=run.pk).update(state=State.RUNNING, served=Now())
     return Claim(run.pk, batch.pk, plan, point.design.code, batch.chunks, point.folded)
 
 

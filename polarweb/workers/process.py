@@ -2,95 +2,105 @@
 
 import logging
 import os
+import threading
 import time
+from collections.abc import Sequence
 
-from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.models.functions import Now
 
-from polarweb.runs.models import LEASE, Batch, Worker
+import simcore
+from polarweb.runs.models import Worker
+from polarweb.runs.models.queues import results_versions
 from polarweb.runs.wake import wake, wake_idle_workers
-from polarweb.workers.claim import Claim, Unwanted, claim, waiting_points
-from polarweb.workers.leases import extend_lease, free_expired_leases
-from polarweb.workers.store import store_code, store_description, store_failure, store_tallies
-from simcore.engine.batch import simulate_batch
-from simcore.systems import system_of
+from polarweb.workers.claim import Claim, claim
+from polarweb.workers.leases import extend_lease, give_up_lease
+from polarweb.workers.perform import OUTAGES, perform, recover_from
+from polarweb.workers.ranking import has_room_for_long, ranked_points, waiting_points
 
 PULSE_SECONDS = 2
 _SHIFT_SECONDS = 30
-_FORGET_AFTER = 60 * LEASE
 
 logger = logging.getLogger(__name__)
 
 
 class WorkerProcess:
-    def __init__(self, node: str) -> None:
-        self.node, self.name = node, f"{node}/{os.getpid()}"
-        self._busy = False
+    def __init__(self, node: str, queues: Sequence[str] = ()) -> None:
+        self.node, self.name, self.queues = node, f"{node}/{os.getpid()}", list(queues)
+        self._working = threading.Lock()
         self._in_hand: Claim | None = None
+        self._speed = 0.0
 
     def work(self) -> None:
         """Claim, simulate and store until nothing is left, or it is time to hand back to Celery."""
-        until = time.monotonic() + _SHIFT_SECONDS
+        if not self._working.acquire(blocking=False):
+            return
         try:
-            self._busy = True
+            try:
+                self._report()
+                self._work_a_shift()
+            finally:
+                self._in_hand, self._speed = None, 0.0
+                self._working.release()
             self._report()
-            while claimed := claim(self.name):
-                self._in_hand = claimed
-                if waiting_points().exists():
-                    wake_idle_workers()
-                perform(claimed)
-                if time.monotonic() > until:
-                    wake(self.node)
-                    break
-        finally:
-            self._busy, self._in_hand = False, None
-            self._report()
+        except OUTAGES as outage:  # The pulse wakes this process again.
+            recover_from(outage)
 
     def pulse(self) -> None:
         self._report()
         if claimed := self._in_hand:
-            watch = claimed.watch
-            done = {"share": watch.share, "history": list(watch.history)}
-            watch.unwanted = not extend_lease(claimed.batch_id, self.name, **done)
-        free_expired_leases()
-        if not self._busy and waiting_points().exists():
-            wake(self.node)
+            self._vouch_for(claimed)
+        idle = not self._working.locked()
+        if idle and ranked_points(self.name, self.queues).exists() and not wake(self.node):
+            threading.Thread(target=self._work_unwoken, daemon=True).start()
 
     def keep_pulsing(self) -> None:
         parent = os.getppid()
         while os.getppid() == parent:
             try:
                 self.pulse()
-            except DatabaseError as error:
-                logger.warning("Could not reach the database: %s", error)
-                connection.close()
+            except OUTAGES as outage:
+                recover_from(outage)
+            except Exception:  # Without its pulse, the process would lose every lease.
+                logger.exception("A pulse failed")
             time.sleep(PULSE_SECONDS)
         os._exit(1)  # Only Linux ends a pool's processes along with their parent.
 
+    def _work_a_shift(self) -> None:
+        until = time.monotonic() + _SHIFT_SECONDS
+        while claimed := claim(self.name, self.queues):
+            self._in_hand = claimed
+            if Worker.objects.alive().filter(busy=False).exists() and waiting_points().exists():
+                wake_idle_workers()
+            self._speed = perform(claimed) or self._speed
+            self._in_hand = None
+            if claimed.watch.unwanted:
+                give_up_lease(claimed.batch_id, self.name)
+            if time.monotonic() > until:
+                if wake(self.node):
+                    return
+                until += _SHIFT_SECONDS
+
+    def _work_unwoken(self) -> None:
+        """With the broker down, the database still says what there is to do."""
+        self.work()
+        connection.close()
+
+    def _vouch_for(self, claimed: Claim) -> None:
+        watch = claimed.watch
+        done = {"share": watch.share, "history": list(watch.history)}
+        long = {"long": True} if watch.is_long else {}
+        if not extend_lease(claimed.batch_id, self.name, **done, **long):
+            watch.unwanted = True
+        elif long and watch.is_cheap_to_redo:
+            watch.unwanted = not has_room_for_long(self.name, before=claimed.batch_id)
+
     def _report(self) -> None:
-        if not Worker.objects.filter(name=self.name).update(busy=self._busy, seen=Now()):
-            Worker.objects.filter(seen__lt=Now() - _FORGET_AFTER).delete()
-            Worker.objects.get_or_create(
-                name=self.name, defaults={"node": self.node, "seen": Now()}
-            )
-
-
-def perform(claimed: Claim) -> None:
-    plan, system = claimed.plan, system_of(claimed.plan.scenario)
-    try:
-        if claimed.code is None:
-            store_code(claimed, system.build(plan.scenario, plan.x, claimed.watch.report))
-        elif claimed.chunks.start == Batch.DESCRIBE:
-            keys = system.describe(plan.scenario, claimed.code, plan.x, claimed.watch.report)
-            store_description(claimed, keys)
-        else:
-            tallies = simulate_batch(plan, claimed.code, claimed.chunks, claimed.earlier)
-            store_tallies(claimed, tallies)
-    except Unwanted:
-        pass
-    except DatabaseError:
-        raise  # No fault of the run's: its lease runs out, and the batch is done again.
-    except Exception as error:
-        logger.exception("Run %s failed", claimed.run_id)
-        store_failure(claimed, error)
+        now = {"busy": self._working.locked(), "speed": self._speed, "seen": Now()}
+        if not Worker.objects.filter(name=self.name).update(**now):
+            own = {"node": self.node, "queues": self.queues}
+            versions = {
+                "software_version": simcore.__version__,
+                "results_versions": results_versions(),
+            }
+            Worker.objects.get_or_create(name=self.name, defaults=now | own | versions)

@@ -3,9 +3,12 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
+from django.db.models.functions import Now
+from django.utils import timezone
 
 from polarweb.runs.lifecycle import fail_run, lock_run, settle_run
-from polarweb.runs.models import Batch, Description, Design, Point, Run
+from polarweb.runs.models import Batch, Description, Design, Point, Run, Usage
 from polarweb.workers.claim import Claim
 from simcore.engine.plan import PointPlan
 from simcore.interface import Code, Tally
@@ -25,6 +28,7 @@ def store_code(claim: Claim, code: Code) -> None:
         Design.objects.filter(pk=batch.point.design_id).update(code=code)
         Point.objects.filter(design=batch.point.design_id, stop_reason="").update(wants_work=True)
         batch.delete()
+        _charge(run, claim.watch.seconds)
 
 
 @transaction.atomic
@@ -39,6 +43,7 @@ def store_description(claim: Claim, keys: dict[str, Any]) -> None:
         batch.delete()
         if batch.point.stop_reason or run.design_only:
             settle_run(run)
+        _charge(run, claim.watch.seconds)
 
 
 @transaction.atomic
@@ -48,19 +53,30 @@ def store_tallies(claim: Claim, tallies: list[Tally]) -> None:
     run, batch = found
     batch.tallies, batch.expires = tallies, None
     batch.save(update_fields=["tallies", "expires"])
-    point = batch.point
-    point.spent += sum(tally["seconds"] for tally in tallies)
+    point, seconds = batch.point, sum(tally["seconds"] for tally in tallies)
+    point.spent += seconds
     _fold(point, claim.plan)
     point.wants_work = True
     point.save()
     if point.stop_reason:
         settle_run(run)
+    _charge(run, seconds)
 
 
 @transaction.atomic
 def store_failure(claim: Claim, error: Exception) -> None:
     if found := _lock(claim):
         fail_run(found[0], claim.plan.x, error)
+
+
+def _charge(locked: Run, seconds: float) -> None:
+    """Call this last: all of a member's runs share the row that it writes."""
+    Run.objects.filter(pk=locked.pk).update(spent=F("spent") + seconds, served=Now())
+    today: dict[str, Any] = {"member_id": locked.owner_id, "day": timezone.localdate()}
+    row = Usage.objects.filter(**today)
+    if not row.update(seconds=F("seconds") + seconds):
+        Usage.objects.get_or_create(**today)
+        row.update(seconds=F("seconds") + seconds)
 
 
 def _is_short(value: Any) -> bool:

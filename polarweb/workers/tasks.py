@@ -6,23 +6,29 @@ import threading
 from functools import cache
 from typing import Any
 
-from celery.signals import worker_init, worker_process_init, worker_ready
+from celery.signals import worker_init, worker_process_init
 
 from polarweb.celery import app
 from polarweb.runs.wake import WORK_TASK
 from polarweb.workers.process import WorkerProcess
 
-NODE_VARIABLE = "POLARWEB_NODE"
+NODE_VARIABLE, QUEUES_VARIABLE = "POLARWEB_NODE", "POLARWEB_NODE_QUEUES"
 
 
 @cache
 def _this_process() -> WorkerProcess:
-    return WorkerProcess(os.environ[NODE_VARIABLE])
+    return WorkerProcess(os.environ[NODE_VARIABLE], os.environ[QUEUES_VARIABLE].split())
 
 
 @app.task(name=WORK_TASK)
 def work() -> None:
     _this_process().work()
+
+
+@worker_init.connect
+def watch_supervisor(**_: Any) -> None:
+    """From the start, since a worker is never "ready" while its broker is down."""
+    threading.Thread(target=_end_with_supervisor, daemon=True).start()
 
 
 @worker_init.connect
@@ -36,11 +42,6 @@ def preload_numba(**_: Any) -> None:
 @worker_process_init.connect
 def start_pulse(**_: Any) -> None:
     threading.Thread(target=_this_process().keep_pulsing, daemon=True).start()
-
-
-@worker_ready.connect
-def watch_supervisor(**_: Any) -> None:
-    threading.Thread(target=_end_with_supervisor, daemon=True).start()
 
 
 def _end_with_supervisor() -> None:

@@ -4,13 +4,18 @@ import json
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
-MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
+import psycopg
+
+ROOT = Path(__file__).parents[2]
+MANAGE = [sys.executable, str(ROOT / "manage.py")]
 
 
 def wait_for(condition, seconds=120):
@@ -22,14 +27,23 @@ def wait_for(condition, seconds=120):
 
 
 class Server:
-    def __init__(self, folder, workers=2):
-        self.log, self.workers = folder / "serve.log", workers
-        self.environment = os.environ | {
-            "POLARWEB_DATA_DIR": str(folder / "data"),
-            "DJANGO_SETTINGS_MODULE": "polarweb.settings",
-        }
+    def __init__(self, folder, workers=2, **environment):
+        folder.mkdir(exist_ok=True)
+        self.folder, self.log, self.workers = folder, folder / "serve.log", workers
+        own = {"POLARWEB_DATA_DIR": str(folder / "data"), "DATABASE_URL": ""}
+        own["DJANGO_SETTINGS_MODULE"] = "polarweb.settings"
+        self.environment = os.environ | own | environment
         self._token = None
         self._browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+
+    def install(self, module):
+        """Offers the module's `system`, as another package would."""
+        package = self.folder / "extra-1.dist-info"
+        package.mkdir()
+        (package / "METADATA").write_text("Name: extra\nVersion: 1\n")
+        (package / "entry_points.txt").write_text(f"[simcore.systems]\nextra = {module}:system\n")
+        self.environment["PYTHONPATH"] = f"{self.folder}:{ROOT}:{ROOT / 'docs/examples'}"
+        return self
 
     def __enter__(self):
         command = [*MANAGE, "serve", "--port", "0", "--workers", str(self.workers)]
@@ -37,8 +51,34 @@ class Server:
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
         wait_for(lambda: "Ctrl-C" in self.log.read_text() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log.read_text()
-        self.url = re.search(r"running at (\S+)/", self.log.read_text())[1]
+        self.url = re.search(r"at (http://127.0.0.1:\d+)/", self.log.read_text())[1]
         return self
+
+    @contextmanager
+    def worker(self, *arguments, **environment):
+        command = [*MANAGE, "worker", "--workers", "1", *arguments]
+        with subprocess.Popen(command, env=self.environment | environment) as worker:
+            try:
+                yield worker
+            finally:
+                worker.terminate()
+
+    def query(self, sql):
+        if url := self.environment["DATABASE_URL"]:
+            database = psycopg.connect(url, autocommit=True)
+        else:
+            path = self.folder / "data/polarweb.sqlite3"
+            database = sqlite3.connect(path, timeout=20, isolation_level=None)
+        with closing(database):
+            cursor = database.execute(sql)
+            return cursor.fetchall() if cursor.description else None
+
+    def pool(self):
+        """The process numbers of its workers, once all report."""
+        wait_for(lambda: self.api("/healthz")["workers"] == self.workers)
+        return [
+            int(name.rpartition("/")[2]) for (name,) in self.query("select name from runs_worker")
+        ]
 
     def __exit__(self, *_):
         self.process.send_signal(signal.SIGINT)
@@ -65,6 +105,12 @@ class Server:
         self._browser.open(self.sign_in_link, timeout=30).close()
         with self._browser.open(self.url + path, timeout=30) as response:
             return response.read().decode()
+
+    def start(self, fields):
+        return self.api("/api/runs", fields)["id"]
+
+    def frames(self, run_id):
+        return sum(point["frames"] for point in self.api(f"/api/runs/{run_id}")["points"])
 
     def finished(self, run_id):
         wait_for(lambda: self.api(f"/api/runs/{run_id}")["status"] not in ("queued", "running"))

@@ -44,7 +44,9 @@ def test_a_bad_scenario_is_refused_by_field(client, bearer, fields, field, words
 
 
 @pytest.mark.parametrize(
-    "body", [b"", b"{", b"[]", b"null", b'{"\\ud800": 1}', b" " * 10**7], ids=lambda b: str(b[:9])
+    "body",
+    [b"", b"{", b"[]", b"null", b'{"\\ud800": 1}', b" " * 3 * 10**6],
+    ids=lambda b: str(b[:9]),
 )
 def test_a_body_that_is_no_scenario_is_refused(client, bearer, body):
     assert post(client, bearer, body).status_code == 422

@@ -7,14 +7,16 @@ from django.utils import timezone
 
 import simcore
 from polarweb.runs import wake
+from polarweb.runs.controls import cancel_run, pause_run, resume_run
 from polarweb.runs.curves import Curve
-from polarweb.runs.lifecycle import cancel_run, pause_run, resume_run
 from polarweb.runs.models import Batch, Description, Queue, Run, Worker
 from polarweb.runs.top_up import top_up_run
-from polarweb.workers import process
-from polarweb.workers.claim import Watch, claim
+from polarweb.workers import perform as performing
+from polarweb.workers.claim import claim
 from polarweb.workers.leases import extend_lease, forget_node, free_expired_leases
-from polarweb.workers.process import WorkerProcess, perform
+from polarweb.workers.perform import perform
+from polarweb.workers.process import WorkerProcess
+from polarweb.workers.watch import Watch
 from simcore.systems import all_systems
 from tests.scenarios import awgn, counts, mimo
 from tests.site.working import work_off
@@ -124,10 +126,10 @@ def test_a_stopped_run_keeps_its_work_and_resumes_to_the_same_counts(start, stop
     perform_some(8)
     under_way = claim("test/1")
 
-    stop(run)
+    stop(run, by=run.owner)
     perform(under_way)
     stopped = work_off(run)
-    resume_run(run)
+    resume_run(run, by=run.owner)
 
     assert stopped["status"] == status
     assert all(point["frames"] for point in stopped["points"])
@@ -140,7 +142,7 @@ def test_a_finished_run_stays_finished(start, control):
     run = start()
     done = work_off(run)
 
-    control(run)
+    assert not control(run, by=run.owner)
 
     assert work_off(run) == done
 
@@ -153,7 +155,7 @@ def test_an_exception_fails_its_run_alone_and_a_retry_goes_on(start, monkeypatch
         assert (work_off(broken)["status"], work_off(sound)["status"]) == ("failed", "done")
 
     assert "ZeroDivisionError" in broken.failure
-    resume_run(broken)
+    resume_run(broken, by=broken.owner)
     assert counts(work_off(broken)["points"]) == undisturbed(mimo())
 
 
@@ -165,18 +167,18 @@ def test_a_run_that_cannot_be_read_does_not_block_the_others(start):
     assert Run.objects.get(pk=broken.pk).state == "failed"
 
 
-def test_a_database_error_does_not_fail_the_run(start, monkeypatch):
-    def locked(*_):
-        raise OperationalError
+def test_a_batch_s_outcome_waits_for_the_end_of_an_outage(start, monkeypatch):
+    outages, store = [OperationalError()] * 2, performing.store_tallies
 
-    run = start()
-    with monkeypatch.context() as patch:
-        patch.setattr(process, "store_tallies", locked)
-        with pytest.raises(OperationalError):
-            work_off()
-    expire_leases()
+    def flaky(*outcome):
+        if outages:
+            raise outages.pop()
+        store(*outcome)
 
-    assert work_off(run)["status"] == "done"
+    monkeypatch.setattr(performing, "store_tallies", flaky)
+    monkeypatch.setattr(performing, "_RETRY_SECONDS", 0)
+
+    assert counts(work_off(start())["points"]) == undisturbed(awgn())
 
 
 def test_a_batch_that_kills_three_workers_fails_its_run(start):
@@ -237,7 +239,7 @@ def test_a_long_design_shows_its_progress_and_ends_when_its_run_is_cancelled(sta
         report(watch, max(share, 0.25))
         worker.pulse()
         delays.append(Curve(Run.objects.get()).delay)
-        cancel_run(run)
+        cancel_run(run, by=run.owner)
 
     monkeypatch.setattr(Watch, "report", pulse_and_cancel)
     worker.work()

@@ -4,12 +4,9 @@ import json
 import os
 import signal
 import socket
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from functools import cache
-from pathlib import Path
 
 import pytest
 from scipy.stats import norm
@@ -17,7 +14,7 @@ from scipy.stats import norm
 import simcore
 from tests.scenarios import awgn, counts, mimo
 from tests.simcore.agreement import assert_fer
-from tests.site.server import MANAGE, Server, wait_for
+from tests.site.server import Server, wait_for
 
 LONG = awgn(sweep__values=[2, 7], stop__frame_errors=1000, stop__max_frames=10_000_003)
 
@@ -28,11 +25,7 @@ def undisturbed():
 
 
 def pool_group(server):
-    """The process group of the server's Celery, once its whole pool reports."""
-    wait_for(lambda: server.api("/healthz")["workers"] == server.workers)
-    with closing(sqlite3.connect(server.log.parent / "data/polarweb.sqlite3")) as database:
-        (name,) = database.execute("select name from runs_worker").fetchone()
-    return os.getpgid(int(name.rpartition("/")[2]))
+    return os.getpgid(server.pool()[0])
 
 
 def is_gone(group):
@@ -89,22 +82,16 @@ def test_workers_can_run_apart_from_the_site(tmp_path):
     with Server(tmp_path, workers=0) as server:
         run_id = server.api("/api/runs", awgn())["id"]
 
-        with subprocess.Popen(
-            [*MANAGE, "worker", "--workers", "1"], env=server.environment
-        ) as worker:
-            try:
-                assert server.finished(run_id)["status"] == "done"
-            finally:
-                worker.terminate()
+        assert "no queue named 'lnog'" in server.manage("worker", "--queues", "lnog").stderr
+
+        with server.worker("--queues", "default"):
+            assert server.finished(run_id)["status"] == "done"
+            assert server.manage("worker", "--check").returncode == 0
+        assert server.manage("worker", "--check").returncode == 1
 
 
 def test_a_system_from_another_package_runs_with_no_change_to_the_site(tmp_path):
-    package = tmp_path / "uncoded-1.dist-info"
-    package.mkdir()
-    (package / "METADATA").write_text("Name: uncoded\nVersion: 1\n")
-    (package / "entry_points.txt").write_text("[simcore.systems]\nuncoded = uncoded:system\n")
-    server = Server(tmp_path, workers=1)
-    server.environment["PYTHONPATH"] = f"{tmp_path}:{Path(MANAGE[1]).parent / 'docs/examples'}"
+    server = Server(tmp_path, workers=1).install("uncoded")
     fields = {
         "system": "uncoded",
         "sweep": {"axis": "ebn0_db", "values": [0]},

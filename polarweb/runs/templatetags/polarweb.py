@@ -23,6 +23,7 @@ _STOP_WORDS = {
 register = template.Library()
 for function in (
     formatting.count,
+    formatting.counted,
     formatting.decibels,
     formatting.duration,
     formatting.interval,

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from polarweb.accounts.requests import SignedInRequest
-from polarweb.runs.lifecycle import start_run
+from polarweb.runs.lifecycle import Refused, start_run
 from polarweb.runs.models import Run, SavedScenario
 from polarweb.runs.scenario_form import ScenarioForm, starting_texts, switched_texts, texts_of
 from polarweb.runs.views.downloads import scenario_file
@@ -70,8 +70,13 @@ def _editor(
         saved.save()
         messages.success(request, "Saved. Your team finds it under Scenarios.")
         return redirect(saved)
-    design_only = action == "design"
-    return redirect(start_run(form.scenario, by=request.user, saved=saved, design_only=design_only))
+    origin = {"saved_scenario": saved, "team": saved.team} if saved else {}
+    try:
+        run = start_run(form.scenario, by=request.user, design_only=action == "design", **origin)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return _page(request, form, saved)
+    return redirect(run)
 
 
 def _read_file(

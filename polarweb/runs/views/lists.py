@@ -12,7 +12,8 @@ from django.views.decorators.http import require_POST
 from polarweb.accounts.models import User
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.runs.lifecycle import start_run
-from polarweb.runs.models import OPEN_REASONS, Point, Run, SavedScenario, State
+from polarweb.runs.listing import count_points
+from polarweb.runs.models import Run, SavedScenario, State
 from polarweb.runs.outlook import most_seconds
 from polarweb.runs.preset_form import PresetForm
 from simcore.presets import all_presets
@@ -88,17 +89,13 @@ def scenarios(request: SignedInRequest) -> HttpResponse:
 @require_POST
 def start_saved(request: SignedInRequest, scenario_id: int) -> HttpResponse:
     saved = get_object_or_404(SavedScenario.objects.visible_to(request.user), pk=scenario_id)
-    return redirect(start_run(saved.scenario, by=request.user, saved=saved))
+    return redirect(
+        start_run(saved.scenario, by=request.user, saved_scenario=saved, team=saved.team)
+    )
 
 
 def _page_of(found: QuerySet[Run], size: int, number: int | str | None) -> Page[Run]:
     rows = found.select_related("owner").defer("definition").order_by("-pk")
     page = Paginator(rows, size).get_page(number)
-    # Points are counted for this page alone, so that a long list costs no more than a short one.
-    finished = ~Q(stop_reason__in=OPEN_REASONS) | Q(run__design_only=True, summary__isnull=False)
-    points = Point.objects.filter(run__in=[run.pk for run in page]).order_by().values("run")
-    counts = points.annotate(total=Count("pk"), ended=Count("pk", filter=finished))
-    by_run = {row["run"]: row for row in counts}
-    for run in page:
-        run.point_counts = by_run[run.pk]  # type: ignore[attr-defined]
+    count_points(list(page))
     return page

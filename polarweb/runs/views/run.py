@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from polarweb.accounts.requests import SignedInRequest
+from polarweb.runs.controls import restart_run
 from polarweb.runs.curves import Curve
 from polarweb.runs.designs import DesignChoice
 from polarweb.runs.figure import chosen_rate, error_rate_figure, overlays_of
@@ -51,10 +52,16 @@ def page(request: SignedInRequest, run_id: int) -> HttpResponse:
 
 
 @require_POST
-def control(request: SignedInRequest, run_id: int, act: Callable[[Run], None]) -> HttpResponse:
+def control(request: SignedInRequest, run_id: int, act: Callable[..., bool]) -> HttpResponse:
     run = _find(request, run_id)
-    act(run)
+    act(run, by=request.user)
     return redirect(run)
+
+
+@require_POST
+def restart(request: SignedInRequest, run_id: int) -> HttpResponse:
+    run = _find(request, run_id)
+    return redirect(restart_run(run, by=request.user) or run)
 
 
 @require_POST

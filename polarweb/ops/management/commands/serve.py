@@ -8,9 +8,9 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from polarweb.accounts.first_admin import welcome_path
 from polarweb.ops.database import migrate
-from polarweb.ops.node import running_node
+from polarweb.ops.node import add_pool_arguments, running_node
 from polarweb.wsgi import application
-from simcore.engine.local import usable_cores
+from simcore.formatting import counted
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -21,27 +21,31 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
         parser.add_argument("--port", type=int, default=8000, help="default: %(default)s")
-        parser.add_argument(
-            "--workers", type=int, default=usable_cores(), help="default: all cores"
-        )
+        add_pool_arguments(parser)
 
     def handle(self, *_: Any, **options: Any) -> None:
         host, workers = options["host"], options["workers"]
         listener = _listen(host, options["port"])
         migrate()
-        with running_node("serve", workers):
+        with running_node("serve", workers, options["queues"]):
             server = waitress.create_server(
                 application,
                 sockets=[listener],
                 threads=8,
-                max_request_body_size=2 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
+                # Up to here a body is read, so that the browser shows the site's own refusal.
+                max_request_body_size=8 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
+                # The proxy in front ends TLS, and need not say so in a header.
+                url_scheme="https" if settings.SECURE_SSL_REDIRECT else "http",
             )
             self._announce(_admit(host, listener.getsockname()[1]), workers)
             server.run()
         self.stdout.write("\nPolarweb has stopped. Unfinished runs go on when it starts again.")
 
     def _announce(self, address: str, workers: int) -> None:
-        self.stdout.write(f"Polarweb is running at {address}/ with {workers} workers.")
+        self.stdout.write(f"Polarweb is running at {address}/ with {counted(workers, 'worker')}.")
+        if settings.PUBLIC_URL:
+            self.stdout.write(f"Its public address is {settings.PUBLIC_URL}/")
+            address = settings.PUBLIC_URL
         if path := welcome_path():
             self.stdout.write(f"Sign in with this link, which works once: {address}{path}")
         self.stdout.write(f"Data is kept in {settings.DATA_DIR}. Ctrl-C stops everything.")
@@ -64,8 +68,8 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _admit(host: str, port: int) -> str:
-    """Accept requests under the name that is listened on, and return the address to hand out."""
+    """Accept requests under the name that is listened on, and return that address."""
     name = socket.gethostname().lower() if host in _EVERY_ADDRESS else host
     name = f"[{name}]" if ":" in name else name
     settings.ALLOWED_HOSTS.append(name)
-    return settings.PUBLIC_URL or f"http://{name}:{port}"
+    return f"http://{name}:{port}"

@@ -1,0 +1,1 @@
+"""Watching and steering the queues: the live page, and the admin."""

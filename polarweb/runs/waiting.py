@@ -1,0 +1,73 @@
+"""Why a run waits."""
+
+from collections import Counter
+from functools import cached_property
+
+from django.db.models import Count
+
+from polarweb.runs.models import ACTIVE, Batch, MemberLimit, Run, State, Worker
+from simcore.formatting import counted
+
+
+def leases_by_owner() -> Counter[int]:
+    held = Batch.objects.filter(expires__isnull=False)
+    return Counter(held.values_list("point__run__owner", flat=True))
+
+
+def owners_at_limit(leases: Counter[int]) -> dict[int, int]:
+    """The members who hold as many workers as they may, and how many that is."""
+    limits = MemberLimit.objects.filter(member__in=leases).values_list("member", "most_workers")
+    return {member: most for member, most in limits if most and leases[member] >= most}
+
+
+class Waiting:
+    """One look at the queues. It answers for any number of runs in a fixed number of queries."""
+
+    def reason(self, run: Run) -> str:
+        """Nothing if the run is not active, or is being served."""
+        if not run.active:
+            return ""
+        if run.queue.paused:
+            return f"Its queue, {run.queue}, is paused."
+        if obstacle := self._lack_of_workers(run):
+            return obstacle
+        if run.state == State.RUNNING:
+            return ""
+        if most := self._at_limit.get(run.owner_id):
+            return f"Its owner may hold {counted(most, 'worker')} at once, and does."
+        if run.pk in self._with_parked_design:
+            return "Its design is long, and waits its turn: one worker stays free for short runs."
+        rank = run.queue.priority, run.priority
+        if ahead := sum(runs for *other, runs in self._ranks if tuple(other) > rank):
+            return f"{counted(ahead, 'run')} ahead, with a higher priority."
+        return "Waiting for a free worker."
+
+    def _lack_of_workers(self, run: Run) -> str:
+        serving = [worker for worker in self._workers if worker.serves(run.queue)]
+        if any(w.results_versions.get(run.system) == run.results_version for w in serving):
+            return ""
+        if not run.current:
+            return "It began under a version whose counts differ. Restart it on this one."
+        if serving:
+            return "Its queue's workers have a version that would give different results."
+        if self._workers:
+            return f"No running worker serves its queue, {run.queue}."
+        return "No worker is running."
+
+    @cached_property
+    def _workers(self) -> list[Worker]:
+        return list(Worker.objects.alive())
+
+    @cached_property
+    def _at_limit(self) -> dict[int, int]:
+        return owners_at_limit(leases_by_owner())
+
+    @cached_property
+    def _with_parked_design(self) -> set[int]:
+        parked = Batch.objects.filter(long=True, expires=None)
+        return set(parked.values_list("point__run", flat=True))
+
+    @cached_property
+    def _ranks(self) -> list[tuple[int, int, int]]:
+        active = Run.objects.filter(state__in=ACTIVE, queue__paused=False)
+        return list(active.values_list("queue__priority", "priority").annotate(Count("pk")))

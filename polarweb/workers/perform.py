@@ -1,0 +1,61 @@
+"""Doing one batch, and storing what comes of it."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, connection
+
+from polarweb.runs.models import Batch
+from polarweb.trouble import warn_of_storage
+from polarweb.workers.claim import Claim
+from polarweb.workers.store import store_code, store_description, store_failure, store_tallies
+from polarweb.workers.watch import Unwanted
+from simcore.engine.batch import simulate_batch
+from simcore.systems import system_of
+
+OUTAGES = OperationalError, InterfaceError
+_RETRY_SECONDS = 1
+
+logger = logging.getLogger(__name__)
+
+
+def perform(claimed: Claim) -> float | None:
+    """Gives the frames a second, if it simulated any."""
+    plan, watch, system = claimed.plan, claimed.watch, system_of(claimed.plan.scenario)
+    try:
+        if claimed.code is None:
+            _store(store_code, claimed, system.build(plan.scenario, plan.x, watch.report))
+        elif claimed.chunks.start == Batch.DESCRIBE:
+            keys = system.describe(plan.scenario, claimed.code, plan.x, watch.report)
+            _store(store_description, claimed, keys)
+        else:
+            tallies = simulate_batch(
+                plan, claimed.code, claimed.chunks, claimed.earlier, lambda: watch.unwanted
+            )
+            _store(store_tallies, claimed, tallies)
+            return sum(tally["frames"] for tally in tallies) / watch.seconds
+    except Unwanted:
+        pass
+    except Exception as error:
+        logger.exception("Run %s failed", claimed.run_id)
+        _store(store_failure, claimed, error)
+    return None
+
+
+def recover_from(outage: Exception) -> None:
+    """This thread's next query connects afresh."""
+    warn_of_storage(outage)
+    if not connection.in_atomic_block:
+        connection.close()
+
+
+def _store(store: Callable[[Claim, Any], None], claimed: Claim, outcome: Any) -> None:
+    """An outage is no fault of the run's, so the outcome waits for its end."""
+    while True:
+        try:
+            return store(claimed, outcome)
+        except OUTAGES as outage:
+            recover_from(outage)
+            time.sleep(_RETRY_SECONDS)

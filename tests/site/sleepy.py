@@ -1,0 +1,36 @@
+"""A system whose frames take a known time and no CPU, so that a fault lands in mid-run anywhere."""
+
+import os
+import signal
+import time
+
+from celery import Celery
+from uncoded import system as uncoded
+
+FRAME_SECONDS = float(os.environ.get("SLEEPY_FRAME_SECONDS", "0.001"))
+CRASHING_DB = 13
+
+
+class Sleepy(type(uncoded)):
+    results_version = int(os.environ.get("SLEEPY_VERSION", "1"))
+
+    def frame_seconds(self, scenario):
+        return FRAME_SECONDS
+
+    def link(self, scenario, code, x):
+        simulate = super().link(scenario, code, x)
+
+        def slowly(chunk):
+            if x == CRASHING_DB:
+                os.kill(os.getpid(), signal.SIGKILL)
+            time.sleep(chunk.frames * FRAME_SECONDS * ("POLARWEB_NODE" in os.environ))
+            return simulate(chunk)
+
+        return slowly
+
+
+system = Sleepy()
+
+if os.environ.get("SLEEPY_DOUBLES_MESSAGES"):
+    send = Celery.send_task
+    Celery.send_task = lambda *task, **options: send(*task, **options) and send(*task, **options)
