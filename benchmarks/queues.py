@@ -21,7 +21,7 @@ _ENDLESS = {"frame_errors": 10**15, "max_frames": 10**15}
 def main() -> None:
     print_table(("after", "frames are stored again in"), _recoveries())
     header = "batches/s", "database CPU a batch", "workers' time simulating", "workers a core"
-    print_table((f"{WORKERS} workers on", *header), (_load(1, 1), _load(200, 5)))
+    print_table((f"{WORKERS} workers on", *header), map(_load, (1, 100), (1, 5)))
 
 
 @contextmanager

@@ -38,10 +38,12 @@ else:
 # Cookies ignore ports, so the usual names would clash with any other Django site on localhost.
 SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "polarweb_session", "polarweb_csrf"
 DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 8 * 1024 * 1024
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # The figure's form has five for each curve.
 
 INSTALLED_APPS = [
     "polarweb.accounts",
     "polarweb.runs",
+    "polarweb.compare",
     "polarweb.queues",
     "polarweb.ops",
     "django.contrib.admin",

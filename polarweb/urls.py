@@ -1,7 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from polarweb.api.routes import api_urls
+from polarweb.api.root import api_urls
 from polarweb.ops.health import healthz
 from polarweb.ops.refusals import server_error
 
@@ -11,6 +11,8 @@ handler500 = server_error
 urlpatterns = [
     path("", include("polarweb.runs.urls")),
     path("", include("polarweb.compare.urls")),
+    path("", include("polarweb.teams.urls")),
+    path("import/", include("polarweb.imports.urls")),
     path("queue/", include("polarweb.queues.urls")),
     path("account/", include("polarweb.accounts.urls")),
     path("admin/", admin.site.urls),

@@ -1,10 +1,11 @@
 """Simulating and designing from Python."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from simcore.engine.codes import CodeBook
 from simcore.engine.local import LocalRun, usable_cores
+from simcore.engine.resume import progress_in
 from simcore.interface import part_of
 from simcore.loading import Source, load
 from simcore.scenario.errors import ScenarioError
@@ -24,6 +25,7 @@ def run(
     *,
     jobs: int | None = None,
     on_progress: Callable[[float], object] | None = None,
+    resume: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Simulate a scenario, and return {"scenario": ..., "points": [...]} as plain data.
 
@@ -31,6 +33,7 @@ def run(
         scenario: whatever `load` takes or returns.
         jobs: cores to use; all by default. The counts do not depend on it.
         on_progress: called now and then with the share done, from 0 to 1.
+        resume: an earlier result of the same link. Its frames are not simulated again.
 
     >>> result = run({"system": "polar-awgn", "code": {"n": 128, "k": 64},
     ...               "sweep": {"axis": "ebn0_db", "values": [2.0]}})
@@ -43,7 +46,7 @@ def run(
     checked = load(scenario)
     if problem := checked.why_no_frames():
         raise ScenarioError([problem])
-    local = LocalRun(checked)
+    local = LocalRun(checked, {} if resume is None else progress_in(resume, checked))
     try:
         local.finish(jobs or usable_cores(), on_progress or (lambda share: None))
     except KeyboardInterrupt:

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -12,8 +13,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 import simcore
+from simcore.engine.resume import scenario_of
+from simcore.figures.files import PLOT_KINDS, data_file, plot_file
+from simcore.figures.single import figure_of, sheet_of
 from simcore.loading import read_scenario
-from simcore.scenario.files import LARGEST_FILE
+from simcore.scenario.files import LARGEST_FILE, decode_text, read_tables
 from simcore.scenario.model import Scenario
 from simcore.terminal import print_designs, print_points
 
@@ -26,7 +30,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-File = Annotated[str, typer.Argument(help="A TOML or JSON scenario, or - for standard input.")]
+_FILE_HELP = "A TOML or JSON scenario, or - for standard input."
+File = Annotated[str, typer.Argument(help=_FILE_HELP)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 Jobs = Annotated[
     int | None,
@@ -35,18 +40,37 @@ Jobs = Annotated[
 
 
 @app.command()
-def run(file: File, as_json: AsJson = False, jobs: Jobs = None) -> None:
+def run(
+    file: Annotated[str | None, typer.Argument(help=_FILE_HELP, show_default=False)] = None,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+    csv: Annotated[Path | None, typer.Option(help="Also write the points here.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw them: .pdf, .svg, .png or .tex.")] = None,
+    resume: Annotated[
+        Path | None, typer.Option(help="Go on from earlier JSON. FILE defaults to its scenario.")
+    ] = None,
+) -> None:
     """Simulate each point of a scenario. Ctrl-C prints the points so far."""
-    scenario, interrupted = _read(file), False
+    if file is None and resume is None:
+        _refuse("Name a scenario file, or an earlier result with --resume.")
+    _check_outputs(csv, plot)
+    with _refusing():
+        earlier = read_tables(decode_text(resume.read_bytes())) if resume else None
+        scenario, interrupted = scenario_of(earlier) if file is None else _read(file), False
     with _working("Simulating") as show:
         try:
-            result = simcore.run(scenario, jobs=jobs, on_progress=show)
+            result = simcore.run(scenario, jobs=jobs, on_progress=show, resume=earlier)
         except simcore.Interrupted as interruption:
             result, interrupted = interruption.result, True
     if as_json:
         _print_json(result)
     else:
         print_points(scenario, result["points"])
+    with _refusing("write"):
+        if csv:
+            csv.write_bytes(data_file([sheet_of(scenario, result["points"])], "csv"))
+        if plot:
+            plot.write_bytes(plot_file(figure_of(scenario, result["points"]), _kind(plot)))
     if interrupted:
         sys.stdout.flush()
         os._exit(EXIT_INTERRUPTED)  # A plain exit would wait for a thread that is compiling.
@@ -77,12 +101,31 @@ def _working(doing: str) -> Iterator[Callable[[float], None]]:
 
 
 def _read(file: str) -> Scenario:
-    try:
+    with _refusing():
         if file == "-":
             return read_scenario(sys.stdin.buffer.read(LARGEST_FILE + 1))
         return simcore.load(file)
+
+
+def _check_outputs(csv: Path | None, plot: Path | None) -> None:
+    """Now, and not after a night's simulation."""
+    if plot and _kind(plot) not in PLOT_KINDS:
+        _refuse(f"--plot: {plot} does not end in one of: {', '.join(PLOT_KINDS)}.")
+    for path in filter(None, (csv, plot)):
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            _refuse(f"Cannot write {path}. Check its folder.")
+
+
+def _kind(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+@contextmanager
+def _refusing(verb: str = "read") -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        _refuse(f"Cannot read {file}: {error.strerror}.")
+        _refuse(f"Cannot {verb} {error.filename or 'the file'}: {error.strerror}.")
     except simcore.ScenarioError as error:
         _refuse(str(error))
 

@@ -22,11 +22,13 @@ def rate(value: float | None) -> str:
 
 def measured(point: Mapping[str, Any], name: str) -> str:
     """A point's `fer` or `ber`. With no errors it is an upper limit, never a measured 0."""
-    return f"< {rate(point[f'{name}_high'])}" if point[name] == 0 else rate(point[name])
+    if point[name] != 0:
+        return rate(point[name])
+    return f"< {rate(limit)}" if (limit := point[f"{name}_high"]) else "no errors"
 
 
 def interval(point: Mapping[str, Any], name: str) -> str:
-    if not point[name]:
+    if not point[f"{name}_low"]:
         return MISSING
     return f"{rate(point[f'{name}_low'])} to {rate(point[f'{name}_high'])}"
 

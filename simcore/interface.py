@@ -75,6 +75,11 @@ class Overlay(NamedTuple):
     label: str
 
 
+class Bound(NamedTuple):
+    label: str  # Equal for scenarios whose bounds are.
+    fer: Callable[[float], float]  # At a sweep value.
+
+
 class System(ABC, Generic[S]):
     """Only `build`, `describe` and `link` may import numba, so that the site starts quickly."""
 
@@ -141,6 +146,9 @@ class System(ABC, Generic[S]):
 
     def overlays(self, scenario: S) -> list[Overlay]:
         return []
+
+    def finite_length_limit(self, scenario: S) -> Bound | None:
+        return None
 
     def grid(self, scenario: S) -> Grid | None:
         """Where to draw a code's positions, if it has any."""

@@ -7,7 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from simcore.interface import System
 from simcore.scenario.errors import ScenarioError, echo, refusal
+from simcore.scenario.fields import all_fields, nest
 from simcore.scenario.files import LARGEST_FILE, decode_text, read_tables
 from simcore.scenario.messages import problems_in
 from simcore.scenario.model import Scenario
@@ -39,17 +41,32 @@ def read_scenario(content: bytes) -> Scenario:
     return parse_scenario(read_tables(decode_text(content)))
 
 
+def parse_applicable(values: Mapping[str, Any]) -> Scenario:
+    """From values by dotted path, leaving out the known fields that do not apply."""
+    specs = all_fields(system_named(values.get("system")).model)
+    seen = {path: spec.default for path, spec in specs.items()} | {
+        path: value.strip().lower() if isinstance(value, str) else value
+        for path, value in values.items()
+    }
+    kept = {path: v for path, v in values.items() if path not in specs or specs[path].applies(seen)}
+    return parse_scenario(nest(kept))
+
+
 def parse_scenario(tables: object) -> Scenario:
     if not isinstance(tables, Mapping):
         raise refusal("", f"{echo(tables)} is not a scenario. Give one table of fields.")
     fields = fold_names(dict(tables))
-    given = fields.get("system")
-    system = all_systems().get(given.strip().lower()) if isinstance(given, str) else None
-    if system is None:
-        fault = "This field is required." if given is None else f"{echo(given)} is not a system."
-        raise refusal("system", f"{fault} Use one of: {', '.join(all_systems())}.")
+    system = system_named(fields.get("system"))
     try:
         scenario: Scenario = system.model.model_validate(fields | {"system": system.name})
     except ValidationError as error:
         raise ScenarioError(problems_in(error)) from None
     return scenario if scenario.name else scenario.model_copy(update={"name": scenario.summary()})
+
+
+def system_named(given: object) -> System[Any]:
+    system = all_systems().get(given.strip().lower()) if isinstance(given, str) else None
+    if system is None:
+        fault = "This field is required." if given is None else f"{echo(given)} is not a system."
+        raise refusal("system", f"{fault} Use one of: {', '.join(all_systems())}.")
+    return system

@@ -32,3 +32,23 @@ document.getElementById("file").addEventListener("change", () => {
 
 const invalid = form.querySelector("[aria-invalid=true]");
 if (invalid) goTo(invalid);
+
+// A grid always offers one more row, and each row hints at its field's values.
+const vary = document.getElementById("vary");
+
+function tendRows() {
+  const rows = [...vary.querySelectorAll(".vary-row")];
+  if (rows.at(-1).querySelector("[name=vary-path]").value && rows.length < vary.dataset.most) {
+    const blank = rows.at(-1).cloneNode(true);
+    for (const input of blank.children) input.value = input.options?.[0].value ?? "";
+    rows.at(-1).after(blank);
+    rows.push(blank);
+  }
+  for (const row of rows) {
+    const { choices } = row.querySelector("[name=vary-path]").selectedOptions[0].dataset;
+    row.querySelector("input").placeholder = choices || "Such as 256, 512, or 1:1:4";
+  }
+}
+
+vary.addEventListener("change", tendRows);
+tendRows();

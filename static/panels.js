@@ -16,5 +16,5 @@ document.addEventListener("change", ({ target }) => {
   if (target.matches(".choice select")) target.form.requestSubmit();
 });
 document.addEventListener("submit", ({ target }) => {
-  if (target.matches(".choice")) target.action = location.pathname + (target.closest("main > #designs") ? "#designs" : location.hash);
+  if (target.matches(".choice[data-view]")) target.action = location.pathname + (target.closest("main > #designs") ? "#designs" : "");
 });

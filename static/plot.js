@@ -1,5 +1,5 @@
 // Draws the figure that the server describes, in the page's theme, and keeps it current.
-import { PAPER, SHARED_CONFIG, screenColours, themed } from "./theme-figure.js";
+import { SHARED_CONFIG, screenColours, themed } from "./theme-figure.js";
 
 const plot = document.getElementById("plot");
 const switches = [...document.querySelectorAll("[data-curve]")];
@@ -7,10 +7,7 @@ const switches = [...document.querySelectorAll("[data-curve]")];
 const CONFIG = {
   ...SHARED_CONFIG,
   doubleClick: false,
-  modeBarButtons: [
-    [{ name: "Download as SVG", icon: Plotly.Icons.camera, click: download }],
-    ["zoom2d", "pan2d", { name: "Show everything", icon: Plotly.Icons.home, click: unzoom }],
-  ],
+  modeBarButtons: [["zoom2d", "pan2d", { name: "Show everything", icon: Plotly.Icons.home, click: unzoom }]],
 };
 
 // The axes follow the growing curves, until the reader zooms or pans.
@@ -37,31 +34,47 @@ function unzoom() {
   draw();
 }
 
-// On the page the curve list is the legend, so a file needs one of its own.
-function download() {
-  const { data, layout } = figureIn(PAPER);
-  Object.assign(layout, { showlegend: true, legend: { orientation: "h", y: -0.14 } });
-  Plotly.downloadImage({ data, layout }, { format: "svg", width: 800, height: 640, filename: "curves" });
+// An address that leads on from here carries what the reader has hidden. An export, or a saved
+// view, also carries the zoom.
+function asSeen(address, withZoom) {
+  const url = new URL(address, location.href);
+  const query = url.searchParams;
+  if (switches.length) query.set("hide", hiddenCurves().join(","));
+  if (!withZoom || !zoomed) return url.href;
+  const axes = document.querySelector("[data-axes]")?.dataset.axes;
+  if (axes && query.get("axes") !== axes) {
+    if (query.has("axes")) for (const name of ["xlabel", "ylabel"]) query.delete(name);
+    query.set("axes", axes);
+  }
+  for (const name of "xy") {
+    const { range, type } = plot.layout[`${name}axis`];
+    const [low, high] = range.map((end) => (type === "log" ? 10 ** end : end).toPrecision(6));
+    query.set(`${name}min`, low);
+    query.set(`${name}max`, high);
+  }
+  return url.href;
 }
 
-// The address holds the hidden curves, so that a link, a reload and the tabs all keep them.
-function rememberHidden() {
-  const hash = hiddenCurves().length ? `#hide=${hiddenCurves().join(",")}` : "";
-  history.replaceState(null, "", location.pathname + location.search + hash);
-  for (const link of document.querySelectorAll(".tabs a, .views a, .remove")) link.hash = hash;
+function carryView({ target }) {
+  const link = target.closest("main a[data-view], main a[href^='?']");
+  if (!link) return;
+  link.dataset.view ||= link.getAttribute("href");
+  link.href = asSeen(link.dataset.view, !link.closest(".tabs, .views, .legend"));
 }
 
-const hiddenAtFirst = new URLSearchParams(location.hash.slice(1)).get("hide")?.split(",") ?? [];
+for (const event of ["click", "auxclick", "contextmenu"]) document.addEventListener(event, carryView);
+document.addEventListener("formdata", ({ target, formData }) => {
+  if (target.matches("[data-view]") && switches.length) formData.set("hide", hiddenCurves().join(","));
+});
 for (const box of switches) {
-  box.checked = !hiddenAtFirst.includes(box.dataset.curve);
   box.addEventListener("change", () => {
-    rememberHidden();
+    history.replaceState(null, "", asSeen(location.href, false));
+    document.querySelector("#top-up")?.setAttribute("action", asSeen(document.querySelector("#top-up").action));
     draw();
   });
 }
 document.addEventListener("polarweb:refreshed", draw);
 document.addEventListener("polarweb:theme", draw);
-rememberHidden();
 draw();
 plot.on("plotly_relayout", (change) => {
   zoomed ||= Object.keys(change).some((key) => key.includes("range"));

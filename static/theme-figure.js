@@ -1,5 +1,4 @@
-// Gives a figure that the server describes the colours of the page, or of paper.
-export const PAPER = { text: "#000", ink: "#000", grid: "#d5d5d5", minor: "#eee", background: "#fff" };
+// Gives a figure that the server describes the colours of the page.
 export const SHARED_CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false };
 
 export function screenColours(element) {

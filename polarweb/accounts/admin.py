@@ -22,9 +22,9 @@ class TeamAdmin(admin.ModelAdmin[Team]):
 
 @admin.register(ApiToken)
 class ApiTokenAdmin(admin.ModelAdmin[ApiToken]):
-    """Deleting a token revokes it. `manage.py token` makes them."""
+    """Deleting a token revokes it. Members make their own."""
 
-    list_display = ["user", "created"]
+    list_display = ["user", "name", "created"]
     readonly_fields = ["user", "created"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:

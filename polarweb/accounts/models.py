@@ -1,19 +1,42 @@
 import hashlib
 import secrets
+from datetime import timedelta
 
 from django.contrib.auth.models import AbstractUser
 from django.db import models, transaction
+from django.db.models import F
+from django.db.models.functions import Now
+from django.utils import timezone
+
+from polarweb.refused import Refused
+
+INVITATION_LASTS = timedelta(days=7)
+
+
+class Role(models.TextChoices):
+    LEAD = "lead"  # Also manages the team, and deletes anyone's work.
+    MEMBER = "member"  # Starts runs, steers the team's, and deletes their own.
+    VIEWER = "viewer"  # Reads and exports.
 
 
 class User(AbstractUser):
+    chosen_team = models.ForeignKey(
+        "Team", models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+
     @transaction.atomic
     def home_team(self) -> "Team":
-        """Who owns this user's new work: the team last joined, or else a new one of their own."""
-        membership = self.memberships.order_by("pk").last()
-        if membership is None:
-            team = Team.objects.create(name=f"{self.username}'s team")
-            membership = self.memberships.create(team=team)
-        return membership.team
+        """Who owns this user's new work: the team chosen or last joined, or else a new one."""
+        memberships = list(self.memberships.select_related("team").order_by("-pk"))
+        if not memberships:
+            return Team.found(f"{self.username}'s team", lead=self)
+        teams = [own.team for own in memberships if own.role != Role.VIEWER]
+        if not teams:
+            raise Refused("A viewer cannot add work. Ask a lead of your team for another role.")
+        return next((team for team in teams if team.pk == self.chosen_team_id), teams[0])
+
+    def role_in(self, team_id: int) -> str | None:
+        return self.memberships.filter(team=team_id).values_list("role", flat=True).first()
 
 
 class Team(models.Model):
@@ -25,10 +48,17 @@ class Team(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @classmethod
+    def found(cls, name: str, *, lead: User) -> "Team":
+        team = cls.objects.create(name=name)
+        team.memberships.create(user=lead, role=Role.LEAD)
+        return team
+
 
 class Membership(models.Model):
     team = models.ForeignKey(Team, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role, default=Role.MEMBER)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "user"], name="member_once")]
@@ -37,7 +67,34 @@ class Membership(models.Model):
         return f"{self.user} in {self.team}"
 
 
+class Invitation(models.Model):
+    """A link that lets one person join a team, with a new account if need be."""
+
+    team = models.ForeignKey(Team, models.CASCADE, related_name="invitations")
+    inviter = models.ForeignKey(User, models.CASCADE, related_name="+")
+    role = models.CharField(max_length=10, choices=Role)
+    digest = models.CharField(max_length=64, unique=True)
+    expires = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Invitation to {self.team}"
+
+    @classmethod
+    def issue(cls, team: Team, role: str, *, by: User) -> str:
+        token, expires = secrets.token_urlsafe(24), timezone.now() + INVITATION_LASTS
+        cls.objects.create(team=team, inviter=by, role=role, digest=_digest(token), expires=expires)
+        return token
+
+    @classmethod
+    def matching(cls, token: str) -> models.QuerySet["Invitation"]:
+        """It lapses with its inviter's right to invite."""
+        leading = {"team__memberships__user": F("inviter"), "team__memberships__role": Role.LEAD}
+        valid = cls.objects.filter(expires__gt=Now(), inviter__is_active=True, **leading)
+        return valid.filter(digest=_digest(token))
+
+
 class ApiToken(models.Model):
+    name = models.CharField(max_length=100, blank=True)
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     digest = models.CharField(max_length=64, unique=True, editable=False)
     created = models.DateTimeField(auto_now_add=True)
@@ -49,10 +106,10 @@ class ApiToken(models.Model):
         return f"Token of {self.user}"
 
     @classmethod
-    def issue(cls, user: User) -> str:
+    def issue(cls, user: User, name: str = "") -> str:
         """A new token. Only its hash is stored, so this is the one time that it can be read."""
         token = f"pw_{secrets.token_urlsafe(32)}"
-        cls.objects.create(user=user, digest=_digest(token))
+        cls.objects.create(user=user, name=name, digest=_digest(token))
         return token
 
     @staticmethod

@@ -1,20 +1,28 @@
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
+from django.contrib.auth.views import PasswordResetConfirmView
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_GET, require_POST
 
 from polarweb.accounts.first_admin import welcomed_admin
+from polarweb.accounts.models import ApiToken
 from polarweb.accounts.requests import SignedInRequest
+from polarweb.fields import NameField
+
+PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 
 
 @login_not_required
 @require_GET
 def welcome(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
     if admin := welcomed_admin(user_id, token):
-        login(request, admin, "django.contrib.auth.backends.ModelBackend")
+        login(request, admin, PASSWORD_BACKEND)
     elif not request.user.is_authenticated:
         return render(request, "accounts/link_used.html", status=403)
     return redirect("runs:home")
@@ -28,3 +36,29 @@ def password(request: SignedInRequest) -> HttpResponse:
         messages.success(request, f"Your password is set. You sign in as {request.user}.")
         return redirect("runs:home")
     return render(request, "accounts/password.html", {"form": form})
+
+
+class TokenForm(forms.Form):
+    name = NameField(max_length=100, required=False, label="What it is for")
+
+
+@never_cache
+def tokens(request: SignedInRequest) -> HttpResponse:
+    form, token = TokenForm(request.POST if request.method == "POST" else None), None
+    if form.is_valid():
+        token, form = ApiToken.issue(request.user, form.cleaned_data["name"]), TokenForm()
+    context = {"form": form, "token": token, "tokens": request.user.tokens.order_by("-pk")}
+    return render(request, "accounts/tokens.html", context)
+
+
+@require_POST
+def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
+    get_object_or_404(request.user.tokens, pk=token_id).delete()
+    messages.success(request, "The token is revoked.")
+    return redirect("accounts:tokens")
+
+
+class ResetView(PasswordResetConfirmView):
+    template_name = "accounts/reset.html"
+    post_reset_login, post_reset_login_backend = True, PASSWORD_BACKEND
+    success_url = reverse_lazy("runs:home")

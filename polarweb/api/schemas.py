@@ -1,26 +1,95 @@
 """What the API takes and gives."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, Literal
 
 from ninja import Schema
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import models_json_schema
 
 from polarweb.runs.models import State
 from simcore.engine.report import PointReport
+from simcore.scenario.model import MOST_POINTS, Count, Decibels
 from simcore.systems import all_systems
+
+ExportKind = Literal["pdf", "svg", "png", "tex", "csv", "mat"]
+
+
+class Request(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
 class Created(Schema):
     id: int
 
 
+class Changed(Schema):
+    changed: int = Field(description="How many runs it applied to.")
+
+
+class RunSummary(Schema):
+    id: int
+    name: str
+    system: str = Field(description="Or `imported`.")
+    status: State = Field(validation_alias="state")
+    owner: str = Field(validation_alias="owner.username")
+    team: int = Field(validation_alias="team_id")
+    grid: int | None = Field(validation_alias="grid_id")
+    tags: list[str]
+    created: datetime
+    ended: datetime | None
+    software_version: str
+    results_version: int
+
+
+class ImportedPoint(PointReport):
+    """It has null for any count that its file lacked."""
+
+    frames: int | None  # type: ignore[assignment]
+    frame_errors: int | None  # type: ignore[assignment]
+    bits: int | None  # type: ignore[assignment]
+    bit_errors: int | None  # type: ignore[assignment]
+
+
 class RunResult(Schema):
     id: int
+    name: str
     status: State
-    scenario: dict[str, Any] = Field(description="With every default that applies filled in.")
-    points: list[PointReport]
+    owner: str
+    team: int
+    grid: int | None
+    tags: list[str]
+    created: datetime
+    ended: datetime | None
+    software_version: str
+    results_version: int
+    scenario: dict[str, Any] | None = Field(description="With its defaults. Null if imported.")
+    imported: dict[str, str] | None = Field(None, description="An import's `source` and `axis`.")
+    points: list[PointReport | ImportedPoint]
     failure: str | None = Field(description="The cause, if the run failed.")
+    waiting: str | None = Field(description="Why it waits, if it does.")
+    resume: dict[str, Any] | None = Field(None, description="For `simcore run --resume`.")
+
+
+class Labels(Request):
+    name: str | None = None
+    tags: list[str] | None = None
+
+
+class GridTopUp(Request):
+    """Limits only rise. Each that is left out stays."""
+
+    frame_errors: Count | None = None
+    max_frames: Count | None = None
+    max_seconds: float | None = Field(None, gt=0)
+    target_fer: float | None = Field(None, gt=0, lt=1)
+    add: list[Decibels] = Field([], max_length=MOST_POINTS, description="More points.")
+
+
+class TopUp(GridTopUp):
+    points: list[Decibels] | None = Field(
+        None, description="Those to get the limits; all by default."
+    )
 
 
 class FieldProblem(Schema):

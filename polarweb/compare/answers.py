@@ -1,10 +1,9 @@
 """What a comparison says: the SNR that each curve needs, and the gaps between them."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from polarweb.runs.curves import Curve
-from polarweb.runs.figure import Look, look
+from polarweb.runs.curves import Plotted
 from polarweb.runs.models import State
 from simcore.engine.top_up import rough_seconds
 from simcore.interface import Axis
@@ -22,14 +21,19 @@ class Offer(NamedTuple):
 
 
 class Need(NamedTuple):
-    curve: Curve
-    look: Look
+    curve: Plotted
     crossing: Crossing
+    rate: str
     shift: float  # From the curve's own axis to the shared one.
 
     @property
     def snr(self) -> Estimate | None:
         return self.crossing.snr and self.crossing.snr.shifted(self.shift)
+
+    @property
+    def has_interval(self) -> bool:
+        """An imported curve without counts has none."""
+        return all(point[f"{self.rate}_low"] for point in self.crossing.bracket)
 
     @property
     def bracket(self) -> list[float]:
@@ -55,6 +59,10 @@ class Gap(NamedTuple):
     size: Estimate
 
     @property
+    def has_interval(self) -> bool:
+        return self.ahead.has_interval and self.behind.has_interval
+
+    @property
     def offer(self) -> Offer | None:
         pair = self.ahead, self.behind
         return None if self.size.resolved else _offer([(n.curve, n.own_bracket) for n in pair])
@@ -62,15 +70,15 @@ class Gap(NamedTuple):
     @property
     def shares_noise(self) -> bool:
         """Random numbers follow from the seed and the sweep value."""
-        first, second = self.ahead.curve.scenario, self.behind.curve.scenario
+        first, second = (need.curve.fields.get("seed") for need in (self.ahead, self.behind))
         common = set(self.ahead.own_bracket) & set(self.behind.own_bracket)
-        return first.seed == second.seed and bool(common)
+        return first is not None and first == second and bool(common)
 
 
-def needs(curves: Mapping[int, Curve], axis: Axis, rate: str, target: float) -> list[Need]:
+def needs(curves: Sequence[Plotted], axis: Axis, rate: str, target: float) -> list[Need]:
     return [
-        Need(curve, look(place), find_crossing(curve.points, rate, target), curve.shift(axis))
-        for place, curve in curves.items()
+        Need(curve, find_crossing(curve.points, rate, target), rate, curve.shift(axis))
+        for curve in curves
     ]
 
 
@@ -86,11 +94,11 @@ def pairs(found: list[Need], reference: str) -> list[tuple[Need, Need]]:
     """Each curve, and the one that it is held against: "previous", "pairs" or a run's number."""
     if reference in ("previous", "pairs"):
         return list(zip(found[1:], found, strict=False))[:: 1 if reference == "previous" else 2]
-    named = next((need for need in found if str(need.curve.run.pk) == reference), found[0])
+    named = next((need for need in found if need.curve.key == reference), found[0])
     return [(need, named) for need in found if need is not named]
 
 
-def usual_target(curves: list[Curve], rate: str) -> float:
+def usual_target(curves: Sequence[Plotted], rate: str) -> float:
     """The lowest power of ten that most curves pass through."""
     rates = [[point[rate] for point in curve.points if point[rate]] for curve in curves]
     passing = {
@@ -100,8 +108,10 @@ def usual_target(curves: list[Curve], rate: str) -> float:
     return max(passing, key=lambda t: (passing[t], -t)) if any(passing.values()) else 1e-2
 
 
-def _offer(wanted: list[tuple[Curve, tuple[float, ...]]]) -> Offer | None:
-    if not all(xs and curve.run.state == State.DONE and curve.run.current for curve, xs in wanted):
+def _offer(wanted: list[tuple[Plotted, tuple[float, ...]]]) -> Offer | None:
+    wanted = [(curve, xs) for curve, xs in wanted if not (curve.run.imported or curve.run.copy_of)]
+    ready = [xs and curve.run.state == State.DONE and curve.run.current for curve, xs in wanted]
+    if not ready or not all(ready):
         return None
     points = " ".join(f"{curve.run.pk}:{x!r}" for curve, xs in wanted for x in xs)
     return Offer(points, sum(rough_seconds(curve.points, xs) for curve, xs in wanted), None)

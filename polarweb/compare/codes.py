@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from polarweb.runs.designs import PointDesign
-from polarweb.runs.figure import Json, Look, look
 from polarweb.runs.panels import grid_figure, grid_marks
+from polarweb.runs.screen import Json
+from simcore.figures.description import Look
 from simcore.panels import Grid
 
 _CLEAR, _SHADED = "rgba(0, 0, 0, 0)", "rgba(136, 145, 164, 0.35)"
@@ -42,8 +43,8 @@ def _difference(first: PointDesign, second: PointDesign) -> CodeDifference | Non
     own = set(first.curve.system.positions(first.curve.scenario, first.keys))
     others = set(second.curve.system.positions(second.curve.scenario, second.keys))
     sides = (
-        Side(first, look(first.place), sorted(own - others)),
-        Side(second, look(second.place), sorted(others - own)),
+        Side(first, first.curve.look, sorted(own - others)),
+        Side(second, second.curve.look, sorted(others - own)),
     )
     return CodeDifference(sides, _figure(grid, own & others, sides))
 

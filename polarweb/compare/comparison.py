@@ -1,27 +1,30 @@
 """One view of several runs, as its address asks for it."""
 
+from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from typing import Any, NamedTuple
 
-from django.http import HttpRequest
+from django.http import QueryDict
 
 from polarweb.compare import answers, trade
+from polarweb.compare.agreement import Agreement, agreements
 from polarweb.compare.codes import code_differences
 from polarweb.compare.pairings import pairings
 from polarweb.compare.selection import shared_axes
-from polarweb.runs.curves import Curve
+from polarweb.compare.styling import dressed, frame_form, style_rows
+from polarweb.runs.curves import Curve, Plotted
 from polarweb.runs.designs import DesignChoice
 from polarweb.runs.figure import (
-    Json,
     chosen_rate,
-    covered_curves,
     error_rate_figure,
-    look,
+    limit_series,
     overlays_of,
+    simulated,
+    with_covered_widened,
 )
-from polarweb.runs.live import already_shown
 from polarweb.runs.panels import Picture, curve_pictures, pictures
+from polarweb.runs.screen import Json, plotly_figure
+from simcore.figures.description import Figure
 from simcore.interface import Axis, Fact
 from simcore.scenario.errors import echo
 from simcore.scenario.numbers import read_number
@@ -33,21 +36,28 @@ _LOWEST_TARGET = 1e-30
 
 class Target(NamedTuple):
     value: float
-    typed: str  # Empty if the page chose the value.
+    typed: str  # Empty if the page chose the value. "none" keeps its line off the figure.
     error: str
 
 
 class Comparison:
     """Of curves that share an axis. Any choice in the address that does not fit is passed over."""
 
-    def __init__(self, request: HttpRequest, placed: dict[int, Curve]) -> None:
-        self._request, query = request, request.GET
-        self.pairings = pairings(placed)
+    def __init__(self, query: QueryDict, placed: dict[int, Plotted], shown: str = "") -> None:
+        """`shown` is the version of the designs that the reader's page already has."""
+        self._query, self._placed, self._shown = query, placed, shown
+        every = dressed(placed, query)
+        self.pairings = pairings(every)
         self.pairing = next((p for p in self.pairings if p.key == query.get("equal")), None)
-        self.placed = {p: placed[p] for p in self.pairing.places} if self.pairing else placed
-        self.curves = list(self.placed.values())
+        self.curves = self.pairing.curves if self.pairing else every
+        self.simulated = simulated(self.curves)
+        self.hidden = set(query.get("hide", "").split(",")) - {""}
         self.view = next(
-            (view for view in VIEWS if view == query.get("view")),
+            (
+                view
+                for view in (VIEWS if self.simulated else VIEWS[:2])
+                if view == query.get("view")
+            ),
             "designs" if all(c.run.design_only for c in self.curves) else "curves",
         )
         self.rate, self.reference = chosen_rate(query), query.get("reference", "")
@@ -56,13 +66,16 @@ class Comparison:
         self.axis: Axis = axes.get(query.get("axis", ""), self.axes[0])
         self.facts = trade.varying_facts(self.curves)
         self.against = (
-            query["against"] if query.get("against") in self.facts else next(iter(self.facts))
+            str(query["against"]) if query.get("against") in self.facts else next(iter(self.facts))
         )
+        across = self.against if self.view == "needed" else self.rate
+        self.axes_name = f"{self.axis.quantity}.{across}"
+        self.frame = frame_form(query, self.axes_name)
 
     @cached_property
     def target(self) -> Target:
-        typed, error = self._request.GET.get("target", "").strip(), ""
-        if typed:
+        typed, error = self._query.get("target", "").strip(), ""
+        if typed and typed != "none":
             try:
                 if _LOWEST_TARGET <= (value := read_number(typed, whole=False)) < 1:
                     return Target(value, typed, "")
@@ -73,11 +86,15 @@ class Comparison:
 
     @cached_property
     def needs(self) -> list[answers.Need]:
-        return answers.needs(self.placed, self.axis, self.rate, self.target.value)
+        return answers.needs(self.curves, self.axis, self.rate, self.target.value)
 
     @cached_property
     def gaps(self) -> list[answers.Gap]:
         return answers.gaps(self.needs, self.reference)
+
+    @cached_property
+    def agreements(self) -> list[Agreement]:
+        return agreements(self.curves, self.axis, self.reference)
 
     @property
     def fact(self) -> Fact:
@@ -99,42 +116,65 @@ class Comparison:
     @property
     def curve_pictures(self) -> list[tuple[Curve | None, list[Picture]]]:
         """Those that the runs share, and then each run's own."""
-        return curve_pictures(dict(islice(self.placed.items(), MOST_DESIGNS)))
+        return curve_pictures(self.simulated[:MOST_DESIGNS])
 
     @property
     def shares_noise(self) -> bool:
         return any(gap.shares_noise for gap in self.gaps)
 
     @property
-    def converted(self) -> list[Curve]:
+    def converted(self) -> list[Plotted]:
         return [curve for curve in self.curves if curve.own_axis.quantity != self.axis.quantity]
 
+    @property
+    def has_limit(self) -> bool:
+        bounds = (curve.system.finite_length_limit(curve.run.designed) for curve in self.simulated)
+        return self.rate == "fer" and self.view == "curves" and any(bounds)
+
+    @property
+    def shows_limit(self) -> bool:
+        return self._query.get("limit") == "1" and self.has_limit
+
+    @property
+    def style_rows(self) -> list[dict[str, Any]]:
+        return style_rows(self._placed, self._query)
+
     @cached_property
-    def covered(self) -> list[Curve]:
-        return [self.placed[place] for place in covered_curves(self.placed, self.axis, self.rate)]
+    def description(self) -> Figure:
+        """With the hidden curves, which the page can show again by itself."""
+        if self.view == "needed":
+            return self.frame.framed(
+                trade.trade_figure(self.needs, self.against, self.fact, self.axis)
+            )
+        figure = with_covered_widened(error_rate_figure(self.curves, self.axis, self.rate))
+        figure = self.frame.framed(figure)
+        limits = limit_series(self.curves, self.axis, figure) if self.shows_limit else []
+        level = None if self.target.typed == "none" else self.target.value
+        return replace(figure, series=[*figure.series, *limits], level=level)
 
     @property
     def figure(self) -> Json:
-        if self.view == "needed":
-            return trade.trade_figure(self.needs, self.against, self.fact, self.axis)
-        return error_rate_figure(self.placed, self.axis, self.rate, self.target.value)
+        return plotly_figure(self.description)
 
     @cached_property
     def designs(self) -> dict[str, Any]:
         """What the template needs to show each run's panels, and where their codes differ."""
-        most = MOST_DESIGNS if self.view == "designs" else MOST_BESIDE_CURVES + 1
-        first = dict(islice(self.placed.items(), most))
-        choice = DesignChoice(first, self.axis, self._request.GET.get("at"))
+        first = self.simulated[: MOST_DESIGNS if self.view == "designs" else MOST_BESIDE_CURVES + 1]
+        choice = DesignChoice(first, self.axis, self._query.get("at"))
         version = choice.version()
-        shown: dict[str, Any] = {"choice": choice, "version": version, "all": first == self.placed}
-        if already_shown(self._request, "designs", version):
+        shown: dict[str, Any] = {
+            "choice": choice,
+            "version": version,
+            "all": first == self.simulated,
+        }
+        if version == self._shown:
             return shown
-        designs = {design.curve.run.pk: design for design in choice.load()}
-        pairs = answers.pairs(self.needs[:most], self.reference)
+        designs = {design.curve.key: design for design in choice.load()}
+        pairs = answers.pairs([need for need in self.needs if need.curve in first], self.reference)
         shown["differences"] = code_differences(
-            (designs[other.curve.run.pk], designs[need.curve.run.pk]) for need, other in pairs
+            (designs[other.curve.key], designs[need.curve.key]) for need, other in pairs
         )
         shown["same"] = all(difference.same for difference in shown["differences"])
         if self.view == "designs":
-            shown["runs"] = [(d, look(d.place), pictures(d)) for d in designs.values()]
+            shown["runs"] = [(design, pictures(design)) for design in designs.values()]
         return shown

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from polarweb.runs.curves import Curve
+from polarweb.runs.curves import Plotted
 from simcore import formatting
 from simcore.scenario.numbers import write_list
 
@@ -19,14 +19,14 @@ class Difference(NamedTuple):
     cells: list[str]
 
 
-def differences(curves: list[Curve]) -> list[Difference]:
-    columns = [curve.scenario.by_path() for curve in curves]
+def differences(curves: list[Plotted]) -> list[Difference]:
+    columns = [curve.fields for curve in curves]
     paths = dict.fromkeys(path for column in columns for path in column if path != "name")
     rows = {path: [column.get(path) for column in columns] for path in paths}
     return [Difference(path, list(map(_cell, row))) for path, row in rows.items() if _varies(row)]
 
 
-def unequal_terms(curves: list[Curve], found: list[Difference], rate: str) -> list[str]:
+def unequal_terms(curves: list[Plotted], found: list[Difference], rate: str) -> list[str]:
     facts = _TILTING_FACTS | (_TILTING_FER if rate == "fer" else {})
     known = {name: [c.run.facts[name] for c in curves if name in c.run.facts] for name in facts}
     terms = [label for name, label in facts.items() if _varies(known[name])]

@@ -1,23 +1,23 @@
 """Fair comparisons among the runs: those of equal length, of equal duration, and so on."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from polarweb.runs.curves import Curve
+from polarweb.runs.curves import Plotted
 from simcore import formatting
 
 
 class Pairing(NamedTuple):
     key: str
     label: str
-    places: list[int]
+    curves: list[Plotted]
 
 
-def pairings(curves: Mapping[int, Curve]) -> list[Pairing]:
+def pairings(curves: Sequence[Plotted]) -> list[Pairing]:
     """Groups of two or more runs. One that repeats an earlier group is left out."""
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for place, curve in curves.items():
+    for place, curve in enumerate(curves):
         for name, fact in curve.facts.items():
             if fact.pairing:
                 label = f"{fact.pairing}: {formatting.quantity(fact.value)} {fact.unit}"
@@ -25,5 +25,5 @@ def pairings(curves: Mapping[int, Curve]) -> list[Pairing]:
     found: dict[tuple[int, ...], Pairing] = {}
     for (key, label), places in groups.items():
         if 1 < len(places) < len(curves):
-            found.setdefault(tuple(places), Pairing(key, label, places))
+            found.setdefault(tuple(places), Pairing(key, label, [curves[p] for p in places]))
     return sorted(found.values(), key=lambda pairing: pairing.label.partition(":")[0])

@@ -1,17 +1,20 @@
 """Which runs a comparison shows, and on what axis. The address holds all of it."""
 
 import re
+from collections.abc import Sequence
 
-from django.core.exceptions import BadRequest
+from django.db.models import Q, QuerySet
 from django.http import Http404, QueryDict
 
 from polarweb.accounts.models import User
-from polarweb.runs.curves import Curve
+from polarweb.compare.models import SavedComparison
+from polarweb.refused import Refused
+from polarweb.runs.curves import Plotted, curve_of
 from polarweb.runs.models import Run
 from simcore.interface import Axis
 from simcore.scenario.model import MOST_POINTS, round_sweep_value
 
-MOST_RUNS = 100
+MOST_RUNS = 200
 
 Places = list[int | None]
 """Run numbers. A removed run leaves its place empty, so that the others keep their looks."""
@@ -20,7 +23,7 @@ Places = list[int | None]
 def read_places(query: QueryDict) -> Places:
     words = ",".join(query.getlist("runs")).split(",")
     if len(words) > MOST_RUNS:
-        raise BadRequest(f"A comparison holds up to {MOST_RUNS} runs.")
+        raise Refused(f"A comparison holds up to {MOST_RUNS} runs. Tick fewer.")
     places: Places = []
     for word in map(str.strip, words):
         if word and not (word.isdecimal() and len(word) < 19):
@@ -43,16 +46,24 @@ def read_points(text: str) -> dict[int, list[float]]:
     return points
 
 
-def curves_at(places: Places, user: User) -> dict[int, Curve]:
-    wanted = {place: run_id for place, run_id in enumerate(places) if run_id is not None}
-    runs = Run.objects.visible_to(user).select_related("queue").prefetch_related("points")
-    found = runs.in_bulk(wanted.values())
-    if len(found) < len(wanted):
-        raise Http404
-    return {place: Curve(found[run_id]) for place, run_id in wanted.items()}
+def runs_for(reader: User | None, saved: SavedComparison | None = None) -> QuerySet[Run]:
+    """Those that a comparison may show. A saved one never reaches beyond its own team."""
+    if saved is None:
+        return Run.objects.visible_to(reader) if reader else Run.objects.none()
+    if saved.frozen:
+        return saved.copies.all()
+    return Run.objects.kept().filter(team=saved.team_id)
 
 
-def shared_axes(curves: list[Curve]) -> dict[str, Axis]:
+def curves_at(places: Places, runs: QuerySet[Run]) -> dict[int, Plotted]:
+    """Of the places whose runs are among these."""
+    numbers = [number for number in places if number is not None]
+    wanted = runs.filter(Q(pk__in=numbers, copy_of=None) | Q(copy_of__in=numbers))
+    found = {run.number: run for run in wanted.select_related("queue").prefetch_related("points")}
+    return {place: curve_of(found[n]) for place, n in enumerate(places) if n in found}
+
+
+def shared_axes(curves: Sequence[Plotted]) -> dict[str, Axis]:
     """By quantity, never by name; the first curve's own axis leads if all can convert to it."""
     first = curves[0]
     offered = {first.own_axis.quantity: first.own_axis} | first.axes

@@ -1,14 +1,15 @@
 """The SNR that each run needs, against any fact that sets the runs apart."""
 
 from collections import defaultdict
-from html import escape
+from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
-from typing import Any
 
 from polarweb.compare.answers import Need
-from polarweb.runs.curves import Curve
-from polarweb.runs.figure import GREY, Json, axis_html, framed, plain_axis, plot_name
+from polarweb.runs.crossing import value_words
+from polarweb.runs.curves import Curve, Plotted
 from simcore import formatting
+from simcore.figures.description import DASHES, GREY, Figure, Look, Scale, Series
 from simcore.interface import Axis, Fact
 from simcore.scenario.fields import Kind, all_fields
 
@@ -17,20 +18,35 @@ _TIME = Fact("Measured time per frame", 0, "µs", cost=True)
 _LOG_SCALE_FROM, _MOST_NAMED = 8, 10
 
 
-def varying_facts(curves: list[Curve]) -> dict[str, Fact]:
-    """Those that all the curves have and not all alike, with costs first."""
-    shared = {
-        name: fact
-        for name, fact in curves[0].facts.items()
-        if all(name in curve.facts for curve in curves)
-        and any(curve.facts[name].value != fact.value for curve in curves)
+def varying_facts(curves: Sequence[Plotted]) -> dict[str, Fact]:
+    """Those that all the curves have and not all alike: costs, other facts, and then fields."""
+    known = [_facts_and_fields(curve) for curve in curves]
+    shared: dict[str, Fact] = {}
+    for name, fact in sorted(known[0].items(), key=lambda item: not item[1].cost):
+        if all(name in own for own in known) and any(
+            own[name].value != fact.value for own in known
+        ):
+            twin = name.rpartition(".")[2]  # Such as the fact k, beside the field code.k.
+            if twin not in shared or any(own[twin].value != own[name].value for own in known):
+                shared[name] = fact
+    return shared | {MEASURED_TIME: _TIME}
+
+
+def _facts_and_fields(curve: Plotted) -> dict[str, Fact]:
+    specs = all_fields(type(curve.scenario)) if isinstance(curve, Curve) else {}
+    return curve.facts | {
+        path: Fact(specs[path].title, value, specs[path].shown.unit)
+        for path, value in curve.fields.items()
+        if specs[path].kind in (Kind.INTEGER, Kind.NUMBER)
+        and not path.startswith(("stop.", "seed"))
     }
-    return dict(sorted(shared.items(), key=lambda item: not item[1].cost)) | {MEASURED_TIME: _TIME}
 
 
 def fact_value(need: Need, name: str) -> float | None:
     if name != MEASURED_TIME:
-        return need.curve.facts[name].value
+        return need.curve.facts[name].value if name in need.curve.facts else need.curve.fields[name]
+    if need.curve.run.imported:
+        return None
     # A decoder's time may depend on the SNR, so take it where the target is met.
     frames = sum(point["frames"] for point in need.crossing.bracket)
     return (
@@ -38,82 +54,66 @@ def fact_value(need: Need, name: str) -> float | None:
     )
 
 
-def trade_figure(found: list[Need], name: str, fact: Fact, axis: Axis) -> Json:
+def trade_figure(found: list[Need], name: str, fact: Fact, axis: Axis) -> Figure:
     placed = [(x, need) for need in found if need.snr and (x := fact_value(need, name)) is not None]
-    xs = [x for x, _ in placed]
-    x_axis = plain_axis(escape(fact.label + (f" ({fact.unit})" if fact.unit else "")))
-    if xs and min(xs) > 0 and max(xs) >= _LOG_SCALE_FROM * min(xs):
-        x_axis |= {"type": "log", "exponentformat": "power"}
-    if name != MEASURED_TIME and len(set(xs)) <= 10:
-        ticks = sorted(set(xs))
-        x_axis |= {"tickvals": ticks, "ticktext": [*map(formatting.quantity, ticks)]}
-        x_axis["minor"] = {"showgrid": False}
+    xs = sorted({x for x, _ in placed})
+    x_scale = Scale(
+        fact.label + (f" ({fact.unit})" if fact.unit else ""),
+        log=bool(xs) and xs[0] > 0 and xs[-1] >= _LOG_SCALE_FROM * xs[0],
+        ticks=[(x, formatting.quantity(x)) for x in xs if name != MEASURED_TIME and len(xs) <= 10],
+    )
     lines, markers = _family_lines(placed), [_marker(x, need, fact) for x, need in placed]
     if not lines and len(markers) <= _MOST_NAMED:
         markers = [_named(marker, markers) for marker in markers]
-    return framed(lines + markers, x_axis, plain_axis(f"{axis_html(axis)} needed (dB)"))
+    return Figure(lines + markers, x_scale, Scale(f"{axis.label} needed (dB)"))
 
 
-def _marker(x: float, need: Need, fact: Fact) -> Json:
+def _marker(x: float, need: Need, fact: Fact) -> Series:
     assert need.snr
     value, low, high = need.snr
-    size = escape(f"{fact.label}: {formatting.quantity(x)} {fact.unit}")
-    colour, name = need.look.colour, plot_name(need.curve)
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "meta": need.curve.run.pk,
-        "name": name,
-        "x": [x],
-        "y": [value],
-        "marker": {"color": colour, "size": 11, "symbol": need.look.marker},
-        "error_y": {"array": [high - value], "arrayminus": [value - low], "color": colour}
-        | {"thickness": 1, "width": 3},
-        "hovertext": [f"{name}<br>{size}<br>Needs {formatting.estimate(*need.snr)}"],
-        "hoverinfo": "text",
-    }
+    needed = formatting.estimate(*need.snr) if need.has_interval else f"{value:.2f} dB"
+    hover = f"{fact.label}: {formatting.quantity(x)} {fact.unit}\nNeeds {needed}"
+    curve = need.curve
+    return Series(
+        curve.key, curve.name, "marks", curve.look, [x], [value], [low], [high], hover=[hover]
+    )
 
 
-def _named(marker: Json, markers: list[Json]) -> Json:
+def _named(marker: Series, markers: list[Series]) -> Series:
     """With its name towards the middle, and away from any marker at nearly its height."""
-    rises = [other["y"][0] - marker["y"][0] for other in markers if other is not marker] or [0]
+    rises = [other.y[0] - marker.y[0] for other in markers if other is not marker] or [0]
     nearest, span = min(rises, key=abs), max(*rises, 0) - min(*rises, 0)
     height = "middle" if abs(nearest) >= span / 25 else "top" if nearest < 0 else "bottom"
-    side = "left" if marker["x"][0] > median(other["x"][0] for other in markers) else "right"
-    text = {"text": [f" {marker['name']} "], "textposition": f"{height} {side}"}
-    return marker | text | {"mode": "markers+text", "textfont": {"size": 12}}
+    side = "left" if marker.x[0] > median(other.x[0] for other in markers) else "right"
+    return replace(marker, tag=(marker.name, f"{height} {side}"))
 
 
-def _family_lines(placed: list[tuple[float, Need]]) -> list[Json]:
+def _family_lines(placed: list[tuple[float, Need]]) -> list[Series]:
     """A line through the runs that differ in sizes alone, named by what sets it apart."""
     families = defaultdict(list)
     for x, need in placed:
-        families[_choices(need.curve)].append((x, need.snr and need.snr.value))
+        if isinstance(need.curve, Curve) and need.snr:
+            families[_choices(need.curve)].append((x, need.snr.value))
     chosen = [dict(key) for key in families]
-    lines = []
+    lines: list[Series] = []
     for key, points in families.items():
         xs, ys = zip(*sorted(points), strict=True)
         if len(set(xs)) < len(xs) or len(xs) < 2:
             continue
-        own = (word for path, word in key if any(c.get(path, word) != word for c in chosen))
-        label = escape(", ".join(own))
-        line = {"type": "scatter", "mode": "lines+text", "x": xs, "y": ys, "hoverinfo": "skip"}
-        text = {"text": [f"   {label}", *[""] * (len(xs) - 1)], "textposition": "top right"}
-        lines.append(line | text | {"line": {"color": GREY, "width": 1}, "showlegend": False})
+        label = ", ".join(
+            word for path, word in key if any(c.get(path, word) != word for c in chosen)
+        )
+        grey = Look(GREY, "circle", DASHES[len(lines) % len(DASHES)])
+        tag = f"  {label}", "top right"
+        lines.append(Series("", label, "guide", grey, xs, ys, in_legend=bool(label), tag=tag))
     return lines
 
 
 def _choices(curve: Curve) -> tuple[tuple[str, str], ...]:
     """The fields that are no numbers, each with a short word for its value."""
-    specs, chosen = all_fields(type(curve.scenario)), []
-    for path, value in curve.scenario.by_path().items():
-        spec = specs[path]
-        if spec.kind in (Kind.CHOICE, Kind.FLAG) and path != "sweep.axis":
-            chosen.append((path, _word(spec.title, spec.shown.labels.get(value, value))))
-    return tuple(chosen)
-
-
-def _word(title: str, value: Any) -> str:
-    if isinstance(value, bool):
-        return title.lower() if value else f"not {title.lower()}"
-    return value.partition(":")[0]
+    specs = all_fields(type(curve.scenario))
+    return tuple(
+        (path, value_words(specs[path], value))
+        for path, value in curve.fields.items()
+        if specs[path].kind in (Kind.CHOICE, Kind.FLAG) and path != "sweep.axis"
+    )

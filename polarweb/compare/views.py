@@ -1,106 +1,131 @@
-from typing import Any
-from urllib.parse import urlencode
+"""A comparison's page and exports, wherever it comes from."""
 
-from django.contrib import messages
-from django.core.exceptions import BadRequest
-from django.db import transaction
-from django.http import Http404, HttpResponse
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
+from django.views.decorators.cache import never_cache
 
-from polarweb.accounts.requests import SignedInRequest
-from polarweb.compare.comparison import Comparison
+from polarweb.accounts.models import Role
+from polarweb.accounts.requests import SignedInRequest, ids_in, public_address
 from polarweb.compare.differences import differences, unequal_terms
-from polarweb.compare.selection import (
-    Places,
-    curves_at,
-    read_places,
-    read_points,
-    shared_axes,
-    write_places,
-)
-from polarweb.runs.curves import Curve
-from polarweb.runs.figure import chosen_rate, look
-from polarweb.runs.lifecycle import start_run
+from polarweb.compare.exports import exported
+from polarweb.compare.models import SavedComparison
+from polarweb.compare.saving import canonical
+from polarweb.compare.selection import runs_for, write_places
+from polarweb.compare.subject import NO_SHARED_AXIS, Subject
+from polarweb.refused import Refused
+from polarweb.runs.access import find
+from polarweb.runs.curves import Plotted
+from polarweb.runs.figure import chosen_rate, simulated
+from polarweb.runs.live import shown_version
 from polarweb.runs.models import Run, State
-from polarweb.runs.preset_form import PresetForm
-from polarweb.runs.top_up import top_up_run
-from polarweb.runs.views.lists import home
 from simcore.engine.report import FEW_ERRORS
 from simcore.presets import all_presets
-from simcore.scenario.errors import ScenarioError
 
 _OFFERED_RUNS = 100
 
 
-@require_POST
-@transaction.atomic
-def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
-    if not (preset := all_presets().get(preset_id)):
-        raise Http404
-    if not (form := PresetForm(preset, request.POST)).is_valid():
-        return home(request, refused=form)
-    runs = [start_run(c, by=request.user, design_only=preset.design_only) for c in form.curves]
-    if len(runs) == 1:
-        return redirect(runs[0])
-    query = {"runs": write_places([run.pk for run in runs]), "preset": preset_id, **preset.view}
-    return redirect(f"{reverse('compare:page')}?{urlencode(query, safe=',')}")
+def page(request: SignedInRequest, kind: str = "") -> HttpResponse:
+    if "grids" in request.GET:
+        return _with_grids_spelled_out(request)
+    subject = Subject(request.user, None, request.GET)
+    if not subject.placed:
+        raise Refused("Tick the runs to compare.")
+    return _answer(request, subject, kind)
 
 
-@require_POST
-def top_up(request: SignedInRequest) -> HttpResponse:
-    """Take up an offer, and go back to the comparison that the address describes."""
-    wanted = read_points(request.POST.get("points", ""))
-    runs = [get_object_or_404(Run.objects.visible_to(request.user), pk=pk) for pk in wanted]
-    for run in runs:
-        try:
-            top_up_run(run, wanted[run.pk])
-        except ScenarioError as error:
-            messages.error(request, f"{run.name} cannot be topped up. {error}")
-    return redirect(f"{reverse('compare:page')}?{request.GET.urlencode(safe=',')}")
+def saved_page(request: SignedInRequest, comparison_id: int, kind: str = "") -> HttpResponse:
+    saved = find(SavedComparison, request.user, comparison_id)
+    return _answer(request, Subject(request.user, saved, request.GET), kind)
 
 
-def page(request: SignedInRequest) -> HttpResponse:
-    try:
-        places = read_places(request.GET)
-    except BadRequest as error:
-        return _back_to_list(request, str(error))
-    placed = curves_at(places, request.user)
-    if not placed:
-        return _back_to_list(request, "Tick the runs to compare.")
-    every = list(placed.values())
-    comparison = Comparison(request, placed) if shared_axes(every) else None
-    shown = comparison.placed if comparison else placed
-    curves = list(shown.values())
-    others = Run.objects.visible_to(request.user).exclude(pk__in=[c.run.pk for c in every])
-    differing = differences(curves)
-    context = {
-        "preset": all_presets().get(request.GET.get("preset", "")),
-        "places": write_places(places),
+@login_not_required
+@never_cache
+def shared_page(request: HttpRequest, key: str, kind: str = "") -> HttpResponse:
+    saved = get_object_or_404(SavedComparison, share_key=key, deleted=None)
+    response = _answer(request, Subject(None, saved, request.GET), kind)
+    response["X-Robots-Tag"] = "noindex"
+    return response
+
+
+def _answer(request: HttpRequest, subject: Subject, kind: str) -> HttpResponse:
+    if kind:
+        return exported(
+            subject.required_comparison(), subject.saved.name if subject.saved else "", kind
+        )
+    if request.method == "POST":  # The figure's form. Only what was filled in joins the address.
+        query = subject.query.copy()
+        for name in set(request.POST) - {"csrfmiddlewaretoken", "runs"}:
+            query[name] = str(request.POST[name])
+        return redirect(f"{request.path}?{canonical(query)}&edit=1")
+    request.GET = subject.query  # type: ignore[assignment]  # Links on the page start from it.
+    return render(
+        request, "compare/page.html", _context(request, subject) | _keeping(request, subject)
+    )
+
+
+def _context(request: HttpRequest, subject: Subject) -> dict[str, Any]:
+    comparison = subject.comparison(shown_version(request, "designs"))
+    curves = comparison.curves if comparison else list(subject.placed.values())
+    runs = [*simulated(curves)]
+    differing = differences(list(runs))
+    live = bool(subject.reader) and any(curve.run.active for curve in curves)
+    return {
+        "preset": all_presets().get(subject.query.get("preset", "")),
+        "places": write_places(subject.places),
+        "subject": subject,
         "comparison": comparison,
-        "legend": [_legend_entry(curve, place, places) for place, curve in shown.items()],
-        "others": others.order_by("-pk").values("pk", "name")[:_OFFERED_RUNS],
+        "no_shared_axis": NO_SHARED_AXIS,
+        "legend": [(curve, _without(subject, curve)) for curve in curves],
+        "simulated": runs,
         "differences": differing,
-        "unequal": unequal_terms(curves, differing, chosen_rate(request.GET)),
-        "delay": _delay(curves) or (comparison.why_empty if comparison else ""),
-        "live": any(curve.run.active for curve in curves),
+        "unequal": unequal_terms(curves, differing, chosen_rate(subject.query)),
+        "delay": (_delay(curves) if live else "") or (comparison.why_empty if comparison else ""),
+        "live": live,
         "few_errors": FEW_ERRORS,
+        "editing": bool(comparison and comparison.view != "designs" and "edit" in subject.query),
     }
-    return render(request, "compare/page.html", context)
 
 
-def _delay(curves: list[Curve]) -> str:
+def _keeping(request: HttpRequest, subject: Subject) -> dict[str, Any]:
+    """What the reader may do with it."""
+    reader, saved = subject.reader, subject.saved
+    if reader is None:
+        return {"saved": saved}
+    context: dict[str, Any] = {"saved": saved, "member": True}
+    team = saved.team_id if saved else next(iter(subject.placed.values())).run.team_id
+    context["may_change"] = reader.role_in(team) != Role.VIEWER
+    if not subject.fixed:
+        others = runs_for(reader, saved).exclude(pk__in=filter(None, subject.places))
+        context["others"] = others.order_by("-pk").values("pk", "name")[:_OFFERED_RUNS]
+    if saved:
+        context["changed"] = canonical(subject.query) != saved.view
+        context["link"] = public_address(request, saved.get_absolute_url())
+        if saved.share_key:
+            context["outside_link"] = public_address(
+                request, reverse("compare:shared", args=[saved.share_key])
+            )
+    return context
+
+
+def _with_grids_spelled_out(request: SignedInRequest) -> HttpResponse:
+    query = request.GET.copy()
+    members = Run.objects.visible_to(request.user).filter(grid__in=ids_in(query.pop("grids")))
+    numbers = map(str, members.order_by("pk").values_list("pk", flat=True))
+    query["runs"] = ",".join([*query.getlist("runs"), *numbers])
+    return redirect(f"{reverse('compare:page')}?{canonical(query)}")
+
+
+def _delay(curves: list[Plotted]) -> str:
     """A queued run may be waiting only because a running one compiles, so that one speaks first."""
-    running_first = sorted(curves, key=lambda curve: curve.run.state != State.RUNNING)
+    running_first = sorted(simulated(curves), key=lambda curve: curve.run.state != State.RUNNING)
     return next((curve.delay for curve in running_first if curve.run.active), "")
 
 
-def _legend_entry(curve: Curve, place: int, places: Places) -> dict[str, Any]:
-    without = write_places([None if run_id == curve.run.pk else run_id for run_id in places])
-    return {"curve": curve, "run": curve.run, "look": look(place), "without": without}
-
-
-def _back_to_list(request: SignedInRequest, message: str) -> HttpResponse:
-    messages.info(request, message)
-    return redirect("runs:list")
+def _without(subject: Subject, curve: Plotted) -> str:
+    return write_places(
+        [None if number == curve.run.number else number for number in subject.places]
+    )

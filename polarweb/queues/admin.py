@@ -10,10 +10,10 @@ from django.forms import ModelForm
 from django.http import HttpRequest
 
 from polarweb.accounts.requests import SignedInRequest
-from polarweb.queues.orders import ORDERS, OrderDetails, carry_out
+from polarweb.queues.orders import ORDERS, OrderDetails, carry_out, steerable
+from polarweb.refused import Refused
 from polarweb.runs.controls import move_run, prioritise_run, set_paused
-from polarweb.runs.lifecycle import Refused
-from polarweb.runs.models import AuditEvent, MemberLimit, Queue, Run
+from polarweb.runs.models import AuditEvent, Grid, MemberLimit, Queue, Run
 
 M = TypeVar("M", bound=Model)
 
@@ -88,7 +88,8 @@ class OrderForm(ActionForm, OrderDetails):
 
 def _action(order: str) -> Callable[..., None]:
     @admin.action(description=ORDERS[order])
-    def act(page: "RunAdmin", request: SignedInRequest, runs: QuerySet[Run]) -> None:
+    def act(page: StaffAdmin[Any], request: SignedInRequest, ticked: QuerySet[Any]) -> None:
+        runs = steerable().filter(grid__in=ticked) if ticked.model is Grid else ticked
         try:
             outcome = carry_out(order, list(runs), OrderDetails(request.POST), by=request.user)
             page.message_user(request, outcome)
@@ -104,14 +105,32 @@ class RunAdmin(StaffAdmin[Run]):
     may = ("change",)
     action_form = OrderForm
     actions = [*map(_action, ORDERS)]
-    list_display = ["name", "owner", "team", "state", "queue", "priority", "created"]
+    list_display = ["name", "grid", "owner", "state", "queue", "priority", "created"]
+    list_select_related = ["grid", "owner", "queue"]
     list_filter = ["state", "queue", "owner", "team"]
     search_fields = ["name"]
     readonly_fields = ["name", "owner", "team", "state", "created", "failure", "traceback"]
     fields = ["queue", "priority", *readonly_fields]
     view_on_site = False  # A run's own page is for its team alone.
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
+        return steerable()
+
     def save_model(self, request: Any, obj: Run, form: ModelForm[Run], change: bool) -> None:
         """Field by field, since a worker may have changed the run's state meanwhile."""
         move_run(obj, obj.queue, by=request.user)
         prioritise_run(obj, obj.priority, by=request.user)
+
+
+@admin.register(Grid)
+class GridAdmin(StaffAdmin[Grid]):
+    """Its actions reach all its runs."""
+
+    may = ()
+    action_form, actions = OrderForm, [*map(_action, ORDERS)]
+    list_display = ["name", "owner", "team", "created"]
+    fields = ["name", "owner", "team", "created"]
+    view_on_site = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Grid]:
+        return Grid.objects.filter(deleted=None)

@@ -12,7 +12,7 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from polarweb.accounts.models import User
-from polarweb.runs.listing import count_points
+from polarweb.runs.listing import Row, folded, folded_rows, for_listing
 from polarweb.runs.models import (
     UNFINISHED,
     AuditEvent,
@@ -31,7 +31,8 @@ _FAILURES_STAY = timedelta(days=1)
 
 
 class Job(NamedTuple):
-    run: Run
+    row: Row
+    runs: int  # Of those that this page counts.
     own: bool  # Whether the reader's team owns it.
     workers: int
     reason: str
@@ -46,7 +47,7 @@ class Lane(NamedTuple):
 
     @property
     def unlisted(self) -> int:
-        return self.counts.total() - len(self.jobs)
+        return self.counts.total() - sum(job.runs for job in self.jobs)
 
 
 class Seat(NamedTuple):
@@ -60,9 +61,12 @@ class Board:
         self._reader = reader
         self._teams = set(reader.teams.values_list("pk", flat=True))
         recently_failed = Q(state=State.FAILED, ended__gt=timezone.now() - _FAILURES_STAY)
-        self._listed = Run.objects.filter(Q(state__in=UNFINISHED) | recently_failed)
+        self._listed = Run.objects.kept().filter(Q(state__in=UNFINISHED) | recently_failed)
         held = Batch.objects.filter(expires__isnull=False).select_related("point__run")
-        self._leases = {batch.worker: batch for batch in held.defer("point__run__definition")}
+        self._leases = {
+            batch.worker: batch
+            for batch in held.defer("point__run__definition", "point__run__words")
+        }
 
     @cached_property
     def seats(self) -> list[Seat]:
@@ -83,7 +87,7 @@ class Board:
                 Counter({state: runs for own, state, runs in counts if own == queue.pk}),
                 sum(worker.serves(queue) for worker in self.alive),
                 sum(worker.speed for worker in self.alive if self._queue_of(worker) == queue.pk),
-                [job for job in self._jobs if job.run.queue_id == queue.pk],
+                [job for job in self._jobs if job.row.run.queue_id == queue.pk],
             )
             for queue in Queue.objects.order_by("-priority", "name")
         ]
@@ -100,7 +104,7 @@ class Board:
     def version(self) -> str:
         """Changes with the rows and buttons, and not with the figures in them."""
         rows = [(lane.queue.name, lane.queue.paused, lane.queue.priority) for lane in self.lanes]
-        jobs = [(job.run.pk, job.run.queue_id, job.run.priority) for job in self._jobs]
+        jobs = [(job.row.id, job.row.run.queue_id, job.row.run.priority) for job in self._jobs]
         return hashlib.sha256(repr((rows, jobs)).encode()).hexdigest()[:12]
 
     @property
@@ -133,14 +137,17 @@ class Board:
     @cached_property
     def _jobs(self) -> list[Job]:
         runs = self._listed if self._reader.is_staff else self._listed.filter(team__in=self._teams)
-        runs = runs.select_related("owner", "queue").defer("definition")
-        shown = list(runs.order_by("-queue__priority", "-priority", "-pk")[:MOST_ROWS])
-        count_points(shown)
-        waiting, held = Waiting(), Counter(batch.point.run_id for batch in self._leases.values())
-        return [
-            Job(run, run.team_id in self._teams, held[run.pk], waiting.reason(run) or run.failure)
-            for run in shown
-        ]
+        ranked = for_listing(folded(runs, "queue")).order_by("-queue__priority", "-priority", "-pk")
+        sizes = Counter(runs.exclude(grid=None).values_list("grid", "queue"))
+        held = [batch.point.run for batch in self._leases.values()]
+        waiting, jobs = Waiting(), []
+        for row in folded_rows(list(ranked[:MOST_ROWS])):
+            run = row.run
+            workers = sum(own.grid_id == run.grid_id if row.grid else own == run for own in held)
+            reason = "" if workers and not run.queue.paused else waiting.reason(run) or run.failure
+            size = sizes[run.grid_id or 0, run.queue_id] or 1
+            jobs.append(Job(row, size, run.team_id in self._teams, workers, reason))
+        return jobs
 
     def _queue_of(self, worker: Worker) -> int | None:
         batch = self._leases.get(worker.name)

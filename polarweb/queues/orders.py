@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from polarweb.accounts.models import User
+from polarweb.refused import Refused
 from polarweb.runs import controls
-from polarweb.runs.lifecycle import Refused
-from polarweb.runs.models import Queue, Run
+from polarweb.runs.models import IMPORTED, Queue, Run
 from polarweb.runs.models.queues import PRIORITY_LIMITS
 from simcore.formatting import counted
 
@@ -35,6 +36,10 @@ _PLAIN: dict[str, Callable[..., object]] = {
 class OrderDetails(forms.Form):
     queue = forms.ModelChoiceField(Queue.objects.order_by("name"), required=False, empty_label="")
     priority = forms.IntegerField(required=False, validators=PRIORITY_LIMITS)
+
+
+def steerable() -> QuerySet[Run]:
+    return Run.objects.kept().exclude(system=IMPORTED)
 
 
 def carry_out(order: str, runs: Sequence[Run], details: OrderDetails, *, by: User) -> str:

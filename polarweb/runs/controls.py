@@ -20,6 +20,8 @@ from polarweb.runs.models.queues import HIGHEST_PRIORITY
 from polarweb.runs.wake import wake_idle_workers
 from simcore.engine.plan import StopReason
 
+_PASSED_ON = "team", "design_only", "saved_scenario", "tags"
+
 
 @transaction.atomic
 def pause_run(run: Run, *, by: User) -> bool:
@@ -64,10 +66,27 @@ def restart_run(run: Run, *, by: User) -> Run | None:
     if run.current or run.state == State.DONE or run.repeats.exists():
         return None
     cancel_run(run, by=by)
-    kept = {name: getattr(run, name) for name in ("team", "queue", "priority", "saved_scenario")}
-    fresh = start_run(run.scenario, by=run.owner, design_only=run.design_only, origin=run, **kept)
+    kept = {name: getattr(run, name) for name in (*_PASSED_ON, "queue", "priority", "grid", "cell")}
+    fresh = start_run(run.scenario, by=run.owner, origin=run, **kept)
+    Run.objects.filter(pk=run.pk).update(grid=None)
     AuditEvent.record(by, f"restarted as run {fresh.pk}", run)
     return fresh
+
+
+def run_again(run: Run, *, by: User) -> Run:
+    kept = {name: getattr(run, name) for name in _PASSED_ON}
+    return start_run(run.scenario, by=by, origin=run, **kept)
+
+
+@transaction.atomic
+def relabel_run(run: Run, name: str, tags: list[str], *, by: User) -> None:
+    run = lock_run(run.pk)
+    if name != run.name:
+        AuditEvent.record(by, f"renamed to {name}", run)
+    run.name, run.tags = name, tags
+    if not run.imported:
+        run.definition["name"] = name
+    run.save()
 
 
 @transaction.atomic

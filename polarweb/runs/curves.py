@@ -7,44 +7,89 @@ from polarweb.runs.models import OPEN_REASONS, Batch, Run
 from polarweb.runs.waiting import Waiting
 from simcore.engine.plan import PointPlan
 from simcore.engine.report import report_point
-from simcore.interface import Axis, Fact
+from simcore.engine.resume import resume_state
+from simcore.figures.description import look
+from simcore.interface import Axis, Fact, Point
 from simcore.systems import system_of
 
 
-class Curve:
+class Plotted:
+    """What a comparison needs of any curve, simulated or imported."""
+
+    points: list[Point]
+    axes: dict[str, Axis]
+    own_axis: Axis
+    facts: dict[str, Fact]
+    fields: dict[str, Any]  # By dotted path.
+    fer_title = "Frame error rate"
+
     def __init__(self, run: Run) -> None:
-        self.run, self.scenario = run, run.scenario
-        self.system = system_of(self.scenario)
-        self.stored = list(run.points.all())
+        self.run, self.key, self.label, self.look = run, str(run.number), run.name, look(0)
 
-    @cached_property
-    def points(self) -> list[dict[str, Any]]:
-        return [report_point(self.scenario, point.x, point.progress) for point in self.stored]
-
-    @cached_property
-    def axes(self) -> dict[str, Axis]:
-        """Every axis that this curve can be drawn on, by quantity."""
-        return {axis.quantity: axis for axis in self.system.axes(self.run.designed).values()}
-
-    @cached_property
-    def own_axis(self) -> Axis:
-        return self.system.axes(self.run.designed)[self.scenario.sweep.axis]
-
-    @cached_property
-    def facts(self) -> dict[str, Fact]:
-        return self.system.facts(self.run.designed)
+    @property
+    def name(self) -> str:
+        """In a legend. No label hides where a curve came from."""
+        return self.label
 
     def shift(self, axis: Axis) -> float:
         """What to add to a sweep value to have it as `axis`'s quantity."""
         return self.axes[axis.quantity].offset_db - self.own_axis.offset_db
 
-    def points_on(self, axis: Axis) -> list[dict[str, Any]]:
-        """Rising, and each with the short keys of its design."""
-        moved = (
-            point | {"x": point["x"] + self.shift(axis), "design": stored.summary or {}}
-            for point, stored in zip(self.points, self.stored, strict=True)
-        )
-        return sorted(moved, key=lambda point: point["x"])
+    def points_on(self, axis: Axis) -> list[Point]:
+        shift = self.shift(axis)
+        return sorted((p | {"x": p["x"] + shift} for p in self._described()), key=lambda p: p["x"])
+
+    def result(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _described(self) -> list[Point]:
+        return self.points
+
+
+class ImportedCurve(Plotted):
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        axes = [Axis(*axis) for axis in run.definition["axes"]]
+        self.own_axis, self.axes = axes[0], {axis.quantity: axis for axis in axes}
+        self.points, self.source = run.definition["points"], run.definition["source"]
+        self.facts = {name: Fact(name, value) for name, value in run.facts.items()}
+        self.facts.pop("points")
+        self.fields = {}
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} (imported)"
+
+    def result(self) -> dict[str, Any]:
+        imported = {"source": self.source, "axis": self.own_axis.quantity}
+        return {
+            "status": self.run.state,
+            "scenario": None,
+            "imported": imported,
+            "points": self.points,
+        }
+
+
+def curve_of(run: Run) -> Plotted:
+    return ImportedCurve(run) if run.imported else Curve(run)
+
+
+class Curve(Plotted):
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.scenario, self.stored = run.scenario, list(run.points.all())
+        self.system = system_of(self.scenario)
+        self.points = [report_point(self.scenario, p.x, p.progress) for p in self.stored]
+        axes = self.system.axes(run.designed)
+        self.own_axis = axes[self.scenario.sweep.axis]
+        self.axes = {axis.quantity: axis for axis in axes.values()}
+        self.facts, self.fields = self.system.facts(run.designed), self.scenario.by_path()
+        self.fer_title = self.system.fer_title
+
+    def _described(self) -> list[Point]:
+        """Each with the short keys of its design."""
+        pairs = zip(self.points, self.stored, strict=True)
+        return [point | {"design": stored.summary or {}} for point, stored in pairs]
 
     @property
     def points_ended(self) -> int:
@@ -84,4 +129,7 @@ class Curve:
             "status": self.run.state,
             "scenario": self.scenario.to_dict(),
             "points": self.points,
+            "resume": resume_state(
+                self.run.results_version, {p.x: p.progress for p in self.stored}
+            ),
         }

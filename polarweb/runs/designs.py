@@ -1,7 +1,7 @@
 """The design of one point from each of several curves."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Sequence
 from statistics import median_low
 from typing import Any, NamedTuple
 
@@ -13,7 +13,6 @@ from simcore.scenario.model import round_sweep_value
 
 
 class PointDesign(NamedTuple):
-    place: int
     curve: Curve
     x: float  # On the shared axis.
     keys: dict[str, Any] | None  # Of `simcore design`. None until a worker has described it.
@@ -22,9 +21,9 @@ class PointDesign(NamedTuple):
 class DesignChoice:
     """Each curve's point nearest to `at`, a sweep value on `axis` as the address has it."""
 
-    def __init__(self, curves: Mapping[int, Curve], axis: Axis, at: str | None) -> None:
+    def __init__(self, curves: Sequence[Curve], axis: Axis, at: str | None) -> None:
         self._curves = curves
-        offered = {place: _by_x(curve, axis) for place, curve in curves.items()}
+        offered = {place: _by_x(curve, axis) for place, curve in enumerate(curves)}
         self.options = sorted(set[float]().union(*offered.values()))
         shared = [x for x in self.options if all(x in points for points in offered.values())]
         usual = median_low(shared or self.options)
@@ -43,7 +42,7 @@ class DesignChoice:
     def load(self) -> list[PointDesign]:
         keys = {row.point_id: row.keys for row in self._found.select_related("point__design")}
         return [
-            PointDesign(place, self._curves[place], x, keys.get(point.pk))
+            PointDesign(self._curves[place], x, keys.get(point.pk))
             for place, (x, point) in self._chosen.items()
         ]
 

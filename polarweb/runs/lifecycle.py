@@ -9,6 +9,7 @@ from django.db.models.functions import Now
 
 import simcore
 from polarweb.accounts.models import User
+from polarweb.refused import Refused
 from polarweb.runs.models import (
     UNFINISHED,
     Batch,
@@ -26,16 +27,12 @@ from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
 
-class Refused(Exception):
-    """A sound request that cannot be met now. The message says why, to the member who asked."""
-
-
 @transaction.atomic
 def start_run(scenario: Scenario, *, by: User, design_only: bool = False, **fields: Any) -> Run:
     """`fields` are the run's own, such as `team`, where they are not the usual ones."""
     system = system_of(scenario)
     run = Run(
-        **{"team": by.home_team(), "queue": admit(by)} | fields,
+        **{"team": fields.get("team") or by.home_team(), "queue": admit(by)} | fields,
         owner=by,
         design_only=design_only or bool(scenario.why_no_frames()),
         software_version=simcore.__version__,

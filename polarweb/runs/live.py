@@ -3,6 +3,7 @@
 from django.http import HttpRequest
 
 
-def already_shown(request: HttpRequest, element_id: str, version: str) -> bool:
-    """Whether a page that polls has this version of an element, so that it need not be filled."""
-    return f"{element_id}={version}" in request.headers.get("X-Versions", "").split()
+def shown_version(request: HttpRequest, element_id: str) -> str:
+    """Of an element on a polling page. While that holds, the element need not be filled."""
+    pairs = (word.partition("=") for word in request.headers.get("X-Versions", "").split())
+    return next((version for name, _, version in pairs if name == element_id), "")

@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from polarweb.runs.lifecycle import Refused
+from polarweb.refused import Refused
 
 
 class ShowRefusals(MiddlewareMixin):
@@ -19,4 +19,6 @@ class ShowRefusals(MiddlewareMixin):
         messages.error(request, str(error))
         back = request.headers.get("Referer", "")
         hosts = {request.get_host(), urlsplit(settings.PUBLIC_URL).netloc}
-        return redirect(back if url_has_allowed_host_and_scheme(back, hosts) else "runs:list")
+        itself = request.method != "POST" and back.endswith(request.get_full_path())
+        safe = url_has_allowed_host_and_scheme(back, hosts) and not itself
+        return redirect(back if safe else "runs:list")

@@ -1,7 +1,7 @@
 """A system's panels as Plotly figures."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -10,7 +10,8 @@ from django.urls import reverse
 
 from polarweb.runs.curves import Curve
 from polarweb.runs.designs import PointDesign
-from polarweb.runs.figure import LOG_SCALE, Json, Look, look, plain_axis, plot_name
+from polarweb.runs.screen import LOG_SCALE, Json, plain_axis, plot_text
+from simcore.figures.description import Look, look
 from simcore.panels import Bars, Grid, HeatMap, Lines, Panel, Series, convergence
 
 MOST_MARKS = 4096  # Past this many cells a mark would be larger than its cell.
@@ -31,33 +32,33 @@ def pictures(design: PointDesign) -> list[Picture]:
     if design.keys is None:
         return []
     panels = design.curve.system.panels(design.curve.scenario, design.keys)
-    return [_draw(panel, design.place, design.curve) for panel in panels]
+    return [_draw(panel, design.curve) for panel in panels]
 
 
-def curve_pictures(curves: Mapping[int, Curve]) -> list[tuple[Curve | None, list[Picture]]]:
+def curve_pictures(curves: Sequence[Curve]) -> list[tuple[Curve | None, list[Picture]]]:
     """First the panels that are drawn together, under no one curve. Then each curve's own."""
-    together: dict[str, list[tuple[int, Lines]]] = defaultdict(list)
+    together: dict[str, list[tuple[Curve, Lines]]] = defaultdict(list)
     found: list[tuple[Curve | None, list[Picture]]] = []
-    for place, curve in curves.items():
+    for curve in curves:
         own = []
         for panel in curve.system.curve_panels(curve.scenario, curve.points_on(curve.own_axis)):
             if isinstance(panel, Lines) and all(line.group is None for line in panel.series):
-                together[panel.title].append((place, panel))
+                together[panel.title].append((curve, panel))
             else:
-                own.append(_draw(panel, place, curve))
+                own.append(_draw(panel, curve))
         if curve.run.design_only and curve.run.active and curve.designing.history:
-            own.append(_draw(convergence(curve.designing.history), place, curve))
+            own.append(_draw(convergence(curve.designing.history), curve))
         found += [(curve, own)] if own else []
-    return [(None, [_lines(alike, curves) for alike in together.values()]), *found]
+    return [(None, [_lines(alike) for alike in together.values()]), *found]
 
 
-def _draw(panel: Panel, place: int, curve: Curve) -> Picture:
+def _draw(panel: Panel, curve: Curve) -> Picture:
     if isinstance(panel, HeatMap):
         return _heat_map(panel)
     if isinstance(panel, Bars):
-        return _bars(panel, look(place).colour)
+        return _bars(panel, curve.look.colour)
     if isinstance(panel, Lines):
-        return _lines([(place, panel)], {place: curve})
+        return _lines([(curve, panel)])
     files = [
         (reverse("runs:file", args=[curve.run.pk, name]), label)
         for name, label in panel.files.items()
@@ -130,11 +131,11 @@ def _bars(panel: Bars, colour: str) -> Picture:
     return Picture(panel.title, panel.note, _figure([trace], layout))
 
 
-def _lines(alike: list[tuple[int, Lines]], curves: Mapping[int, Curve]) -> Picture:
+def _lines(alike: list[tuple[Curve, Lines]]) -> Picture:
     first = alike[0][1]
     traces = [
-        _series(series, look(place if series.group is None else series.group), curves[place])
-        for place, panel in alike
+        _series(series, curve.look if series.group is None else look(series.group), curve)
+        for curve, panel in alike
         for series in panel.series
     ]
     layout = {
@@ -153,7 +154,7 @@ def _series(series: Series, style: Look, curve: Curve) -> Json:
     return {
         "type": "scatter",
         "mode": _MODES[series.style if len(xs) > 1 else "marks"],
-        "name": escape(series.name) or plot_name(curve),
+        "name": escape(series.name) or plot_text(curve.name),
         "showlegend": bool(series.name),
         "x": xs,
         "y": [series.points[x] for x in xs],

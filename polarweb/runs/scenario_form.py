@@ -1,12 +1,16 @@
 """A form for any system's scenario. Django keeps the text; the scenario's model judges it."""
 
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django import forms
 from django.forms import BoundField
 
+from polarweb.fields import NameField
+from polarweb.runs.crossing import Crossing, Dimension, cross, varying_specs
+from polarweb.runs.vary_form import VaryRow, dimensions_of
 from simcore.interface import System
 from simcore.loading import parse_scenario
 from simcore.presets import all_presets
@@ -27,16 +31,20 @@ class Row(NamedTuple):
 
 
 class ScenarioForm(forms.Form):
-    scenario: Scenario | None = None  # Once it is valid.
+    scenario: Scenario | None = None  # Once it is valid. Of a grid, its first.
+    crossing: Crossing | None = None  # Once it is valid, if it varies fields.
+    vary_error = ""
 
     def __init__(
         self,
         system: System[Any],
         data: Mapping[str, Any] | None = None,
         initial: Texts | None = None,
+        vary: Sequence[VaryRow] = (),
     ) -> None:
         super().__init__(data, initial=initial, auto_id="%s")
         self.system, self.specs = system, _form_specs(system.model)
+        self.vary, self.varying_specs = list(vary), varying_specs(system)
         self.fields = {path: _field(spec) for path, spec in self.specs.items()}
 
     @property
@@ -46,7 +54,14 @@ class ScenarioForm(forms.Form):
     @property
     def applicable(self) -> list[str]:
         values = {path: text or self.specs[path].default for path, text in self.texts.items()}
-        return [path for path, spec in self.specs.items() if spec.applies(values)]
+        choices = [values]
+        for path, text, _ in self.vary:  # A field shows if it applies to any one varied value.
+            choices += [values | {path: word} for word in re.findall(r"[\w.-]+", text.lower())[:20]]
+        return [path for path, spec in self.specs.items() if any(map(spec.applies, choices))]
+
+    @property
+    def vary_rows(self) -> list[VaryRow]:
+        return [*self.vary, VaryRow()]
 
     @property
     def sections(self) -> dict[str, list[Row]]:
@@ -61,16 +76,39 @@ class ScenarioForm(forms.Form):
 
     def clean(self) -> None:
         # Hidden inputs keep their text, in case they come to apply again, but are not read.
-        typed = {path: self.cleaned_data.get(path, "") for path in self.applicable}
+        read = self.specs if self.vary else self.applicable
+        typed = {path: self.cleaned_data.get(path, "") for path in read}
         try:
             given = {p: _value(self.specs[p], text) for p, text in typed.items() if text != ""}
-            self.scenario = parse_scenario(nest(given) | {"system": self.system.name})
+            if self.vary:
+                self._cross(given | {"system": self.system.name})
+            else:
+                self.scenario = parse_scenario(nest(given) | {"system": self.system.name})
         except ScenarioError as error:
             for problem in error.problems:
+                if problem.field == "vary":
+                    self.vary_error = problem.message
                 # A fault inside a list of tables belongs to the list's input.
                 inputs = (path for path in self.specs if f"{problem.field}.".startswith(f"{path}."))
                 path = next(inputs, None)
                 self.add_error(path, problem.message if path == problem.field else str(problem))
+
+    def _cross(self, shared: dict[str, Any]) -> None:
+        self.dimensions: list[Dimension] = dimensions_of(self.vary, self.varying_specs)
+        self.shared, self.crossing = shared, cross(self.system, shared, self.dimensions)
+        self.grid_name = checked_name(shared.get("name", ""))
+        if not self.crossing.cells:
+            raise refusal(
+                "vary", f"No combination is valid. {': '.join(self.crossing.left_out[0])}"
+            )
+        self.scenario = self.crossing.cells[0].scenario
+
+
+def checked_name(name: str) -> str:
+    try:
+        return NameField(required=False).clean(name)
+    except forms.ValidationError as error:
+        raise refusal("name", error.messages[0]) from None
 
 
 def texts_of(scenario: Scenario) -> Texts:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from polarweb.runs.controls import cancel_run, pause_run, resume_run
-from polarweb.runs.views import editor, help, lists, run
+from polarweb.runs.views import editor, files, grid, help, lists, run
 
 app_name = "runs"
 urlpatterns = [
@@ -13,6 +13,12 @@ urlpatterns = [
     path("scenarios/preview/", editor.preview, name="preview"),
     path("scenarios/<int:scenario_id>/", editor.edit, name="edit-scenario"),
     path("scenarios/<int:scenario_id>/start/", lists.start_saved, name="start-saved"),
+    path("grids/<int:grid_id>/", grid.page, name="grid"),
+    path("grids/<int:grid_id>/extend/", editor.from_grid, name="extend-grid"),
+    path("grids/<int:grid_id>/top-up/", grid.top_up, name="top-up-grid"),
+    path("grids/<int:grid_id>/pause/", grid.control, {"act": pause_run}, name="pause-grid"),
+    path("grids/<int:grid_id>/resume/", grid.control, {"act": resume_run}, name="resume-grid"),
+    path("grids/<int:grid_id>/cancel/", grid.control, {"act": cancel_run}, name="cancel-grid"),
     path("runs/", lists.runs, name="list"),
     path("runs/<int:run_id>/", run.page, name="run"),
     path("runs/<int:run_id>/copy/", editor.from_run, name="copy"),
@@ -21,8 +27,13 @@ urlpatterns = [
     path("runs/<int:run_id>/resume/", run.control, {"act": resume_run}, name="resume"),
     path("runs/<int:run_id>/cancel/", run.control, {"act": cancel_run}, name="cancel"),
     path("runs/<int:run_id>/restart/", run.restart, name="restart"),
-    path("runs/<int:run_id>/scenario.toml", run.scenario, name="scenario-file"),
-    path("runs/<int:run_id>/result.json", run.result, name="result-file"),
-    path("runs/<int:run_id>/codes/<int:place>.json", run.code, name="code-file"),
-    path("runs/<int:run_id>/files/<str:name>", run.file, name="file"),
+    path("runs/<int:run_id>/again/", run.again, name="again"),
+    path("runs/<int:run_id>/top-up/", run.top_up, name="top-up"),
+    path("runs/<int:run_id>/rename/", run.label, name="rename"),
+    path("runs/<int:run_id>/codes/<int:place>/", files.code_page, name="code"),
+    path("runs/<int:run_id>/codes/<int:place>/use/", editor.from_code, name="use-code"),
+    path("runs/<int:run_id>/scenario.toml", files.scenario, name="scenario-file"),
+    path("runs/<int:run_id>/result.json", files.result, name="result-file"),
+    path("runs/<int:run_id>/codes/<int:place>.json", files.code, name="code-file"),
+    path("runs/<int:run_id>/files/<str:name>", files.file, name="file"),
 ]

@@ -1,5 +1,6 @@
 """Taking a lease on the next batch."""
 
+import random
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -15,6 +16,8 @@ from polarweb.workers.watch import Watch
 from simcore.engine.plan import PointPlan, StopReason
 from simcore.interface import Code, Tally
 
+_CANDIDATES = 32
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -29,13 +32,25 @@ class Claim:
 
 def claim(worker: str, queues: Sequence[str] = ()) -> Claim | None:
     # Ranking takes no lock. Skipping locked rows would report no work while one busy run has some.
-    while best := ranked_points(worker, queues).values_list("run", "pk").first():
-        with suppress(Run.DoesNotExist), transaction.atomic():
-            run = lock_run(best[0])
-            point = waiting_points(queues).select_related("design").filter(pk=best[1]).first()
-            if point and _is_within_limit(run) and (claimed := _claim_from(run, point, worker)):
-                return claimed
+    while candidates := _candidates(worker, queues):
+        for run_id, point_id in candidates:
+            with suppress(Run.DoesNotExist), transaction.atomic():
+                run, waiting = lock_run(run_id), waiting_points(queues).select_related("design")
+                point = waiting.filter(pk=point_id).first()
+                if point is None:  # A rival took it.
+                    continue
+                if _is_within_limit(run) and (claimed := _claim_from(run, point, worker)):
+                    return claimed
+                break
     return None
+
+
+def _candidates(worker: str, queues: Sequence[str]) -> list[tuple[int, int]]:
+    """The best point, then others of its priority in any order, so that rivals for it scatter."""
+    columns = "run", "pk", "run__queue__priority", "run__priority"
+    rows = list(ranked_points(worker, queues).values_list(*columns)[:_CANDIDATES])
+    equals = [row for row in rows[1:] if row[2:] == rows[0][2:]]
+    return [row[:2] for row in rows[:1] + random.sample(equals, len(equals))]
 
 
 def _is_within_limit(locked: Run) -> bool:

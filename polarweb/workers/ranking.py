@@ -57,8 +57,9 @@ def _held(leases: Counter[int]) -> list[Case]:
 
 
 def _age() -> Case:
-    """New runs go first, the newest leading. After a minute's work all runs are equally old."""
+    """New runs go first, the newest leading. After a minute's work a run is as old as a grid."""
     return Case(
+        When(run__grid__isnull=False, then=_YOUNG_SECONDS),
         When(run__spent__lt=_NEW_SECONDS, then=-F("run")),
         default=Least("run__spent", _YOUNG_SECONDS),
         output_field=FloatField(),

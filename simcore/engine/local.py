@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,8 +11,10 @@ from simcore.engine.batch import simulate_batch
 from simcore.engine.codes import CodeBook
 from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.engine.report import beyond_target, report_point
+from simcore.engine.resume import resume_state
 from simcore.interface import Tally
 from simcore.scenario.model import Scenario
+from simcore.systems import system_of
 
 
 def usable_cores() -> int:
@@ -32,11 +34,15 @@ class _Point:
 
 
 class LocalRun:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, earlier: Mapping[float, Progress]) -> None:
         self._scenario, self._codes = scenario, CodeBook(scenario)
-        self._points = {x: _Point(PointPlan(scenario, x)) for x in scenario.sweep.points}
+        self._points = {
+            x: _Point(PointPlan(scenario, x), earlier.get(x, Progress()))
+            for x in scenario.sweep.points
+        }
         self._running: dict[Future[list[Tally]], tuple[_Point, int]] = {}
         self._abandoned = threading.Event()
+        self._skip_needless()
 
     def finish(self, jobs: int, on_progress: Callable[[float], object]) -> None:
         """Simulate until every point ends. After an exception, the open ones read as cancelled."""
@@ -56,8 +62,12 @@ class LocalRun:
                 point.progress.stop_reason = point.progress.stop_reason or StopReason.CANCELLED
 
     def result(self) -> dict[str, Any]:
-        points = [report_point(self._scenario, x, p.progress) for x, p in self._points.items()]
-        return {"scenario": self._scenario.to_dict(), "points": points}
+        progress = {x: point.progress for x, point in self._points.items()}
+        return {
+            "scenario": self._scenario.to_dict(),
+            "points": [report_point(self._scenario, x, own) for x, own in progress.items()],
+            "resume": resume_state(system_of(self._scenario).results_version, progress),
+        }
 
     def _start_batch(self, pool: ThreadPoolExecutor) -> bool:
         # The point with the least time goes first, so that the whole curve takes shape early.
@@ -82,6 +92,9 @@ class LocalRun:
         while point.progress.next_fold in point.early:
             point.plan.fold(point.progress, point.early.pop(point.progress.next_fold))
         if point.progress.stop_reason:
-            progress = {x: other.progress for x, other in self._points.items()}
-            for x in beyond_target(self._scenario, progress):
-                progress[x].stop_reason = StopReason.SKIPPED
+            self._skip_needless()
+
+    def _skip_needless(self) -> None:
+        progress = {x: point.progress for x, point in self._points.items()}
+        for x in beyond_target(self._scenario, progress):
+            progress[x].stop_reason = StopReason.SKIPPED

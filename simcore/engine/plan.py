@@ -77,6 +77,13 @@ class PointPlan:
                 progress.next_fold += 1
             progress.stop_reason = self.stop_reason(progress.total)
 
+    def reopened(self, progress: Progress) -> Progress:
+        """What was done under limits that were no higher, ready to go on under these."""
+        tail = progress.tail if progress.total.get("frames", 0) >= self.max_frames else {}
+        kept = Progress(progress.folded, tail, progress.next_fold, progress.next_fold)
+        kept.stop_reason = self.stop_reason(kept.total)
+        return kept
+
     def next_batch(self, progress: Progress, workers: int = 1) -> range:
         """The chunks to hand out next. Empty if those under way are likely to end the point.
 

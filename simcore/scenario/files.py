@@ -16,7 +16,7 @@ LARGEST_FILE = 2 * 1024 * 1024  # An explicit code of the greatest length takes 
 
 def decode_text(content: bytes) -> str:
     if len(content) > LARGEST_FILE:
-        raise refusal("", f"The scenario is larger than the limit of {LARGEST_FILE >> 20} MiB.")
+        raise refusal("", f"The file is larger than the limit of {LARGEST_FILE >> 20} MiB.")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in content[:2]:
@@ -34,7 +34,7 @@ def read_tables(text: str) -> Any:
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     text = text.replace("\u00a0", " ")  # Mail programs put these in.
     if not text.strip():
-        raise refusal("", "The scenario is empty.")
+        raise refusal("", "The file is empty.")
     is_json = re.match(r"\s*(\{|\[\s*\{)", text)
     try:
         return json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)

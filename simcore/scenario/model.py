@@ -23,6 +23,14 @@ def round_sweep_value(x: float) -> float:
     return round(x, 6) + 0.0
 
 
+def one_line(name: str) -> str:
+    """A name that every database, file and header can hold."""
+    name = " ".join(name.split())
+    if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):
+        raise ValueError("A name cannot hold control characters.")
+    return name
+
+
 Decibels = Annotated[float, Field(ge=-100, le=100), AfterValidator(round_sweep_value)]
 Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT)]
 _IN_FILES = Shown(unit="dB", file_only=True)
@@ -98,7 +106,7 @@ class Stop(Table):
         description="Simulation time for each point, summed over workers. Counts that end this "
         "way depend on the machine.",
     )
-    target_fer: Annotated[float | None, Shown(blank="run every point", advanced=True)] = Field(
+    target_fer: Annotated[float | None, Shown(blank="run every point")] = Field(
         None,
         gt=0,
         lt=1,
@@ -163,10 +171,7 @@ class Scenario(Table):
     @field_validator("name")
     @classmethod
     def _is_one_line(cls, name: str) -> str:
-        name = " ".join(name.split())
-        if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
-            raise ValueError("A name cannot hold control characters.")
-        return name
+        return one_line(name)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

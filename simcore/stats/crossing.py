@@ -49,7 +49,7 @@ def find_crossing(points: Sequence[Point], rate: str, target: float) -> Crossing
     if not ran:
         return Crossing(None, "It has no points yet.")
     if not above:
-        if ran[0][f"{rate}_high"] > target and not ran[0][rate]:
+        if not ran[0][rate] and (ran[0][f"{rate}_high"] or 1) > target:
             return Crossing(None, "Its first point has too few frames.", wanted=(ran[0]["x"],))
         wanted = _extrapolated(ran, rate, target, -1)
         return Crossing(None, "It has no point above the target.", wanted=(wanted,))
@@ -94,6 +94,8 @@ def _interpolate(before: Point, after: Point, rate: str, target: float) -> Estim
 
 
 def _log_error(point: Point, rate: str) -> float:
+    if not point[f"{rate}_low"]:  # Imported without counts.
+        return 0.0
     return math.log(point[f"{rate}_high"] / point[f"{rate}_low"]) / (2 * _Z)
 
 
@@ -123,7 +125,7 @@ def _short_of_target(
         wanted = min(planned, default=_extrapolated(ran, rate, target, 1))
         return Crossing(None, "It has no point below the target.", wanted=(wanted,))
     clean = ran[ran.index(last) + 1]
-    too_short = clean[f"{rate}_high"] > target / 10
+    too_short = (clean[f"{rate}_high"] or 1) > target / 10
     wanted = clean["x"] if too_short else _between(last, clean, (last["x"] + clean["x"]) / 2)
     return Crossing(None, "The next point has no errors, so it gives no slope.", wanted=(wanted,))
 

@@ -1,3 +1,4 @@
+import csv
 import json
 import signal
 import subprocess
@@ -84,3 +85,33 @@ def test_ctrl_c_prints_the_points_so_far_and_exits_130(tmp_path, monkeypatch):
         "frame-errors",
         "cancelled",
     ]
+
+
+def test_run_also_writes_a_csv_and_a_plot(tmp_path):
+    file, table, plot = tmp_path / "s.json", tmp_path / "points.csv", tmp_path / "Plot.PDF"
+    file.write_text(json.dumps(awgn(sweep__values=[2, 9], stop__max_frames=1000)))
+
+    ran = CliRunner().invoke(
+        app, ["run", str(file), "--json", "--csv", str(table), "--plot", str(plot)]
+    )
+    refused = CliRunner().invoke(app, ["run", str(file), "--plot", "figure.doc"])
+
+    rows, points = list(csv.DictReader(table.open())), json.loads(ran.stdout)["points"]
+    assert [row["fer"] for row in rows] == [repr(points[0]["fer"]), ""]
+    assert plot.read_bytes().startswith(b"%PDF")
+    assert (refused.exit_code, "--plot" in refused.stderr) == (2, True)
+
+
+def test_run_goes_on_from_its_own_json(tmp_path):
+    earlier, file = tmp_path / "earlier.json", tmp_path / "more.json"
+    more = awgn(sweep__values=[2, 3], stop__frame_errors=300)
+    earlier.write_text(json.dumps(simcore.run(awgn())), "utf-16")
+    file.write_text(json.dumps(more))
+
+    alone = CliRunner().invoke(app, ["run", "--resume", str(earlier), "--json"])
+    further = CliRunner().invoke(app, ["run", str(file), "--resume", str(earlier), "--json"])
+    unfit = CliRunner().invoke(app, ["run", "--resume", str(file)])
+
+    assert json.loads(alone.stdout) == json.loads(earlier.read_text("utf-16"))
+    assert counts(json.loads(further.stdout)["points"]) == counts(simcore.run(more)["points"])
+    assert (unfit.exit_code, "cannot be resumed" in unfit.stderr) == (2, True)

@@ -1,9 +1,12 @@
+import json
+
 import pytest
 
 from polarweb.accounts.models import ApiToken, User
 from polarweb.runs.lifecycle import start_run
 from simcore import load
 from tests.scenarios import awgn
+from tests.site.browser import chromium
 from tests.site.server import Server
 
 
@@ -40,3 +43,32 @@ def start(user):
 def server(tmp_path):
     with Server(tmp_path) as running:
         yield running
+
+
+@pytest.fixture
+def api(client, bearer):
+    def call(method, path, body=None, status=200):
+        response = client.generic(
+            method, f"/api{path}", json.dumps(body), "application/json", headers=bearer
+        )
+        assert response.status_code == status, response.content
+        return (
+            response.json()
+            if "json" in response.get("Content-Type", "") and response.content
+            else response
+        )
+
+    return call
+
+
+@pytest.fixture
+def page(server):
+    """Signed in. Any script error, refused resource or request to another host fails the test."""
+    with chromium() as browser:
+        page, faults = browser.new_context(base_url=server.url).new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda sent: server.url in sent.url or faults.append(sent.url))
+        page.goto(server.sign_in_link)
+        yield page
+    assert faults == []

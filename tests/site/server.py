@@ -33,7 +33,7 @@ class Server:
         own = {"POLARWEB_DATA_DIR": str(folder / "data"), "DATABASE_URL": ""}
         own["DJANGO_SETTINGS_MODULE"] = "polarweb.settings"
         self.environment = os.environ | own | environment
-        self._token = None
+        self.account, self._token = "script", None
         self._browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
 
     def install(self, module):
@@ -95,7 +95,9 @@ class Server:
         )
 
     def api(self, path, body=None):
-        self._token = self._token or self.manage("token", "script", "--create").stdout.split()[-1]
+        self._token = (
+            self._token or self.manage("token", self.account, "--create").stdout.split()[-1]
+        )
         headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
         request = Request(self.url + path, body and json.dumps(body).encode(), headers)
         with self._browser.open(request, timeout=30) as response:

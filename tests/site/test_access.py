@@ -1,60 +1,147 @@
+"""Who may see and change what. One walk covers every route that the site has."""
+
+import re
+
 import pytest
-from django.urls import reverse
+from django.apps import apps
+from django.http import QueryDict
+from django.urls import URLResolver, get_resolver, reverse
 
 import simcore
 from polarweb.accounts.first_admin import welcome_path
-from polarweb.accounts.models import User
-from polarweb.compare import urls as compare_urls
-from polarweb.runs import urls as run_urls
-from polarweb.runs.models import Run, SavedScenario
+from polarweb.accounts.models import ApiToken, Invitation, User
+from polarweb.compare.saving import save_comparison
+from polarweb.runs.models import Grid, Run, SavedScenario
 from tests.scenarios import awgn, lattice
 
-ROUTES = {
-    f"{module.app_name}:{route.name}": list(route.pattern.converters)
-    for module in (run_urls, compare_urls)
-    for route in module.urlpatterns
-}
+OPEN_TO_ALL = re.compile(
+    r"/(healthz|api/(docs|openapi.json)?$|account/(sign-in|welcome|reset)/|join/|s/)"
+)
+
+
+def routes(patterns=None, prefix="/"):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if not isinstance(pattern, URLResolver):
+            yield prefix + str(pattern.pattern)
+        elif pattern.app_name != "admin":
+            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
 
 
 @pytest.fixture
-def addresses(start, outsider):
-    """Every page's address, aimed at work that the outsider's team owns."""
-    run = start(lattice(name="Secret"), by=outsider)
+def walk(start, outsider):
+    """Every route's address, with the outsider's work in it, and whether its path names that."""
+    team = outsider.home_team()
+    own = {"team": team, "owner": outsider, "name": "Secret"}
+    grid = Grid.objects.create(recipe={"shared": {}, "vary": []}, **own)
+    run, deleted = (start(lattice(name="Secret"), by=outsider) for _ in range(2))
     run.designs.update(code={"k": [0, 1], "info_sets": [[], [31]]})
-    saved = SavedScenario(team=run.team, owner=outsider)
-    saved.define(simcore.load(awgn(name="Secret")))
-    saved.save()
-    values = {"run_id": run.pk, "scenario_id": saved.pk, "place": 0, "curve": 0}
-    values["name"] = "generator.csv"
-    values["preset_id"] = "mimo-2d-1d-vs-2d"
-    found = {name: reverse(name, args=[values[a] for a in args]) for name, args in ROUTES.items()}
-    return found | {"compare:page": f"/compare/?runs={run.pk}"}
+    Run.objects.filter(pk=run.pk).update(grid=grid)
+    Run.objects.filter(pk=deleted.pk).update(deleted=run.created)
+    scenario = SavedScenario(**own)
+    scenario.define(simcore.load(awgn(name="Secret")))
+    scenario.save()
+    saved = save_comparison(None, QueryDict(f"runs={run.pk}"), by=outsider, name="Secret")
+    Invitation.issue(team, "lead", by=outsider)
+    ApiToken.issue(outsider, "Secret")
+    ids = {"run": run, "grid": grid, "scenario": scenario, "comparison": saved, "team": team}
+    ids |= {"user": outsider, "queue": run.queue, "token": outsider.tokens.get()}
+    ids |= {"invitation": Invitation.objects.get()}
+    others = {"place": 0, "curve": 0, "name": "generator.csv", "kind": "csv", "control": "cancel"}
+    others |= {"token": "x", "uidb64": "x", "key": "x", "preset_id": "mimo-2d-1d-vs-2d"}
+
+    def addresses(route):
+        values = others | {f"{kind}_id": work.pk for kind, work in ids.items()}
+        values["id"] = (
+            values.get(route.split("/")[2].removesuffix("s") + "_id") if "/api/" in route else None
+        )
+        choices = (
+            [{"kind": k, "work_id": ids[k].pk} for k in list(ids)[:4]]
+            if "work_id" in route
+            else [{}]
+        )
+        if "restore" in route:
+            choices += [{"kind": "run", "work_id": deleted.pk, "id": deleted.pk}]
+        for choice in choices:
+            path = re.sub(r"<(?:\w+:)?(\w+)>", lambda m, v=values | choice: str(v[m[1]]), route)
+            aimed = "<int:" in route and not re.match("/(presets|account/welcome)", route)
+            yield f"{path}?runs={run.pk}&open={grid.pk}", aimed
+
+    return dict(pair for route in routes() for pair in addresses(route))
 
 
-def test_every_page_asks_a_stranger_to_sign_in(client, addresses):
-    for address in addresses.values():
-        for response in (client.get(address), client.post(address)):
-            assert response.url.startswith(reverse("accounts:sign-in"))
-    assert client.get("/healthz").status_code == 200
+def requests(client, address, headers=None):
+    run, grid = re.findall(r"=(\d+)", address)
+    if address.startswith("/api/"):
+        body = f'{{"name": "Mine", "runs": [{run}]}}' if "comparisons" in address else "{}"
+        body = '{"scenario": {}, "vary": []}' if re.search(r"grids/\d+\?", address) else body
+        methods = "GET", "POST", "PUT", "PATCH", "DELETE"
+        return [
+            client.generic(m, address, body, "application/json", headers=headers) for m in methods
+        ]
+    form = {
+        "runs": run,
+        "grids": grid,
+        "points": f"{run}:3",
+        "name": "Mine",
+        "role": "lead",
+        "order": "cancel",
+    }
+    return [client.get(address), client.post(address, form)]
 
 
-def test_no_page_shows_or_changes_another_team_s_work(signed_in, addresses):
-    for name, address in addresses.items():
-        responses = signed_in.get(address), signed_in.post(address)
+def stored(team):
+    """Every row of the team's work."""
+    paths = {"Point": "run__team", "Membership": "team", "ApiToken": "user__teams", "Team": "pk"}
+    models = [m for m in apps.get_models() if m.__name__ in paths or hasattr(m, "team_id")]
+    return [
+        list(m.objects.filter(**{paths.get(m.__name__, "team"): team.pk}).order_by("pk").values())
+        for m in models
+    ]
 
-        assert not any("Secret" in response.text for response in responses)
-        if {"run_id", "scenario_id"} & set(ROUTES[name]) or name == "compare:page":
-            assert responses[1].status_code == 404
-    assert Run.objects.get(name="Secret").state == "queued"
+
+def test_every_route_asks_a_stranger_to_sign_in(client, walk):
+    for address in walk:
+        if OPEN_TO_ALL.match(address.partition("?")[0]):
+            assert not any("Secret" in response.text for response in requests(client, address))
+        elif address.startswith("/api/"):
+            assert {r.status_code for r in requests(client, address)} <= {401, 405}, address
+        else:
+            assert all(r.url.startswith("/account/sign-in/") for r in requests(client, address))
 
 
-def test_a_team_mate_opens_every_page(signed_in, user, outsider, addresses):
-    outsider.home_team().members.add(user)
+def test_no_route_shows_or_changes_another_team_s_work(client, user, bearer, outsider, walk):
+    before = stored(outsider.home_team())
 
-    statuses = {signed_in.get(address).status_code for address in addresses.values()}
+    for address, aimed in walk.items():
+        client.force_login(user)
+        responses = requests(client, address, bearer)
 
-    assert statuses == {200, 405}
-    assert user.home_team() == outsider.home_team()
+        assert not any(
+            b"Secret" in r.getvalue() or b"outsider" in r.getvalue() for r in responses
+        ), address
+        if aimed or re.match("(/api)?/compare(/export.csv|/)?\\?", address):
+            assert {r.status_code for r in responses} <= {403, 404, 405}, address
+    assert len(walk) > 90
+    assert stored(outsider.home_team()) == before
+
+
+def test_a_viewer_changes_nothing_by_any_route(client, user, bearer, outsider, walk):
+    team = outsider.home_team()
+    team.memberships.create(user=user, role="viewer")
+    before = stored(team)
+
+    for address in (address for address in walk if not address.startswith("/account/")):
+        client.force_login(user)
+        assert max(r.status_code for r in requests(client, address, bearer)) < 500, address
+
+    assert stored(team) == before
+
+
+def test_a_lead_of_the_team_opens_every_page(signed_in, user, outsider, walk):
+    outsider.home_team().memberships.create(user=user, role="lead")
+    pages = (a for a in walk if not a.startswith(("/api/", "/account/", "/join/", "/s/")))
+
+    assert {signed_in.get(address).status_code for address in pages} == {200, 405}
 
 
 def test_the_printed_link_signs_the_first_admin_in_once(db, client):

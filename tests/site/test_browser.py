@@ -1,49 +1,12 @@
 """What a newcomer does, in Chromium, against real workers."""
 
-import os
 import re
-import shutil
-from contextlib import contextmanager
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import simcore
 from tests.scenarios import awgn
-
-COMPILING_MS = 120_000
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
-
-
-@contextmanager
-def chromium():
-    path = next(filter(None, map(shutil.which, _NAMES)), None)
-    if path is None:
-        advice = "No Chromium on PATH. Install it, for example with `apt-get install chromium`."
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, chromium_sandbox=False)
-
-
-@pytest.fixture
-def page(server):
-    """Signed in. Any script error, refused resource or request to another host fails the test."""
-    with chromium() as browser:
-        page, faults = browser.new_page(base_url=server.url), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("request", lambda sent: server.url in sent.url or faults.append(sent.url))
-        page.goto(server.sign_in_link)
-        yield page
-    assert faults == []
-
-
-def field(page, path):
-    return page.locator(f'[name="{path}"]')
-
-
-def drawn(page):
-    return page.evaluate("plot.data.filter(trace => trace.visible && trace.y.length).map(t => t.y)")
+from tests.site.browser import COMPILING_MS, drawn, field
 
 
 def test_a_scenario_goes_from_the_form_through_a_worker_to_the_plot(page):
@@ -85,7 +48,7 @@ def test_one_click_grows_the_curves_of_1d_vs_2d_on_one_plot(page):
     expect(page.locator("#answer li")).to_have_text(re.compile(r"2-D .* gains 1\.\d\d dB"))
     assert drawn(page) == [long]
 
-    page.get_by_role("link", name="Runs").click()
+    page.get_by_role("link", name="Runs", exact=True).click()
     page.get_by_label(re.compile("Compare 2-D")).check()
     page.get_by_role("button", name="Compare").click()
     expect(page.locator("#plot .point")).to_have_count(8)
@@ -139,6 +102,11 @@ def test_no_page_is_wider_than_a_phone(page):
         "/runs/1/",
         "/scenarios/new/",
         "/help/",
+        "/queue/",
+        "/teams/",
+        "/import/",
+        "/runs/1/top-up/",
+        f"{page.url}&edit=1",
     ):
         page.goto(address)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, address

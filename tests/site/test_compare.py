@@ -26,7 +26,7 @@ def lines(response):
 def test_one_click_queues_a_preset_and_opens_its_comparison(signed_in, preset):
     response = signed_in.post(reverse("compare:start-preset", args=[preset.id]), follow=True)
 
-    shown = [entry["run"].name for entry in response.context["legend"]]
+    shown = [curve.name for curve, _ in response.context["legend"]]
     assert shown == [curve.name for curve in preset.curves]
     assert response.context["comparison"].view == preset.view.get(
         "view", "designs" if preset.design_only else "curves"
@@ -66,14 +66,14 @@ def test_a_curve_keeps_its_look_when_another_is_removed(signed_in, start):
     first, second = start(), start()
     both = compare(signed_in, first, second)
 
-    alone = signed_in.get("/compare/", {"runs": both.context["legend"][0]["without"]})
+    alone = signed_in.get("/compare/", {"runs": both.context["legend"][0][1]})
 
     assert [line["line"] for line in lines(alone)] == [lines(both)[1]["line"]]
     assert lines(both)[0]["line"] != lines(both)[1]["line"]
 
 
 @pytest.mark.parametrize(
-    ("runs", "status"), [("", 302), ("1," * 200, 302), ("x", 404), ("9" * 30, 404), ("77", 404)]
+    ("runs", "status"), [("", 302), ("1," * 300, 302), ("x", 404), ("9" * 30, 404), ("77", 404)]
 )
 def test_a_comparison_of_nothing_says_so(signed_in, runs, status):
     assert signed_in.get("/compare/", {"runs": runs}).status_code == status

@@ -88,11 +88,11 @@ def test_the_list_filters_and_pages_in_a_fixed_number_of_queries(
     def listed(**query):
         return list(signed_in.get("/runs/", query).context["runs"])
 
-    with django_assert_max_num_queries(10):
+    with django_assert_max_num_queries(12):
         assert len(listed()) == 50
     assert listed(page=2)[-1] == wanted
-    assert listed(q="ARRAY %") == listed(system="mimo-2d", state="queued") == [wanted]
-    assert listed(state="done") == listed(owner="nobody") == []
+    assert listed(q="ARRAY %") == listed(system="mimo-2d", status="queued") == [wanted]
+    assert listed(status="done") == listed(owner="nobody") == []
 
 
 def test_a_name_stays_text_on_every_page(signed_in, start):

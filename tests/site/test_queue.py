@@ -10,7 +10,7 @@ from polarweb.runs import wake
 from polarweb.runs.controls import cancel_run, pause_run, resume_run
 from polarweb.runs.curves import Curve
 from polarweb.runs.models import Batch, Description, Queue, Run, Worker
-from polarweb.runs.top_up import top_up_run
+from polarweb.runs.top_up import take_offer
 from polarweb.workers import perform as performing
 from polarweb.workers.claim import claim
 from polarweb.workers.leases import extend_lease, forget_node, free_expired_leases
@@ -260,8 +260,8 @@ def test_a_top_up_keeps_its_work_and_ends_as_a_fresh_run_of_the_new_scenario(sta
     run = start(awgn(sweep__values=[1, 3, 5], **changes))
     before = {point["x"]: point for point in work_off(run)["points"]}
 
-    top_up_run(run, xs)
-    top_up_run(run, [7])  # A second click.
+    take_offer(run, xs, by=run.owner)
+    take_offer(run, [7], by=run.owner)  # A second click.
     kept = Curve(Run.objects.get()).points
     after = work_off(Run.objects.get())
 

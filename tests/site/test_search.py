@@ -4,10 +4,10 @@ import plotly.graph_objects as go
 from django.urls import reverse
 
 import simcore
-from polarweb.runs.lifecycle import cancel_run
+from polarweb.runs.controls import cancel_run
 from polarweb.runs.models import Run
-from polarweb.workers.claim import Watch
 from polarweb.workers.process import WorkerProcess
+from polarweb.workers.watch import Watch
 from tests.scenarios import stbc
 from tests.site.working import work_off
 
@@ -39,7 +39,7 @@ def test_a_search_shows_its_convergence_and_stops_when_cancelled(signed_in, star
         if len(history) == 2:
             worker.pulse()
             shown.append(signed_in.get(run.get_absolute_url()))
-            cancel_run(run)
+            cancel_run(run, by=run.owner)
 
     monkeypatch.setattr(Watch, "report", look_and_cancel)
     worker.work()

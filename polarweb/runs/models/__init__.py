@@ -1,10 +1,12 @@
 from polarweb.runs.models.audit import AuditEvent
+from polarweb.runs.models.owned import Owned
 from polarweb.runs.models.points import OPEN_REASONS, Batch, Description, Design, Point
 from polarweb.runs.models.queues import LEASE, MemberLimit, Queue, Usage, Worker
-from polarweb.runs.models.runs import ACTIVE, UNFINISHED, Run, SavedScenario, State
+from polarweb.runs.models.runs import ACTIVE, IMPORTED, UNFINISHED, Grid, Run, SavedScenario, State
 
 __all__ = [
     "ACTIVE",
+    "IMPORTED",
     "LEASE",
     "OPEN_REASONS",
     "UNFINISHED",
@@ -12,7 +14,9 @@ __all__ = [
     "Batch",
     "Description",
     "Design",
+    "Grid",
     "MemberLimit",
+    "Owned",
     "Point",
     "Queue",
     "Run",

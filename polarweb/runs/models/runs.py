@@ -1,43 +1,31 @@
-"""What a team owns: saved scenarios and runs."""
+"""What a team owns: saved scenarios, grids and runs."""
 
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
 
-from polarweb.accounts.models import Team, User
+from polarweb.accounts.models import User
+from polarweb.runs.models.owned import Owned, OwnedQuerySet
 from polarweb.runs.models.queues import PRIORITY_LIMITS, Queue
-from simcore.loading import parse_scenario
-from simcore.scenario.fields import all_fields, flatten, nest
-from simcore.scenario.model import LONGEST_NAME, Scenario
+from simcore.loading import parse_applicable, parse_scenario
+from simcore.scenario.fields import flatten
+from simcore.scenario.model import Scenario
+from simcore.scenario.numbers import write_number
 from simcore.systems import all_systems, system_of
 
-Work = TypeVar("Work", bound="TeamWork")
+IMPORTED = "imported"  # In place of a system. The run's `definition` then holds its points.
 
 
-class TeamQuerySet(models.QuerySet[Work]):
-    def visible_to(self, user: User) -> Self:
-        return self.filter(team__members=user)
-
-
-class TeamWork(models.Model):
+class TeamWork(Owned):
     """A scenario that a team owns."""
 
-    team = models.ForeignKey(Team, models.PROTECT)
-    owner = models.ForeignKey(User, models.PROTECT)
-    name = models.CharField(max_length=LONGEST_NAME)
     system = models.CharField(max_length=100)
     definition = models.JSONField(help_text="The scenario, with every default filled in.")
-    created = models.DateTimeField(auto_now_add=True)
-
-    objects = TeamQuerySet.as_manager()
 
     class Meta:
         abstract = True
-
-    def __str__(self) -> str:
-        return self.name
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -55,6 +43,16 @@ class SavedScenario(TeamWork):
         return reverse("runs:edit-scenario", args=[self.pk])
 
 
+class Grid(Owned):
+    """The runs of one form that crosses fields."""
+
+    recipe = models.JSONField(help_text="The shared fields, and those that vary.")
+    left_out = models.JSONField(default=list, help_text="Combinations, each with the reason.")
+
+    def get_absolute_url(self) -> str:
+        return reverse("runs:grid", args=[self.pk])
+
+
 class State(models.TextChoices):
     QUEUED = "queued"
     RUNNING = "running"
@@ -66,6 +64,15 @@ class State(models.TextChoices):
 
 ACTIVE = (State.QUEUED, State.RUNNING)
 UNFINISHED = (*ACTIVE, State.PAUSED)
+
+
+class RunQuerySet(OwnedQuerySet["Run"]):
+    def visible_to(self, user: User) -> Self:
+        return self.of_teams(user).kept()
+
+    def kept(self) -> Self:
+        """Neither deleted, nor a frozen comparison's copy."""
+        return self.filter(deleted=None, copy_of=None)
 
 
 class Run(TeamWork):
@@ -94,6 +101,20 @@ class Run(TeamWork):
     origin = models.ForeignKey(
         "self", models.SET_NULL, null=True, blank=True, related_name="repeats"
     )
+    grid = models.ForeignKey(Grid, models.PROTECT, null=True, blank=True, related_name="runs")
+    cell = models.JSONField(default=list, help_text="Its place along each of its grid's fields.")
+    copy_of = models.BigIntegerField(
+        null=True, db_index=True, help_text="For a frozen comparison's own copy."
+    )
+    tags = models.JSONField(default=list)
+    words = models.TextField(default="", help_text="All that a search looks at, in lower case.")
+
+    objects = RunQuerySet.as_manager()  # type: ignore[misc]
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if "update_fields" not in options:
+            self.note_words()
+        super().save(*args, **options)
 
     def get_absolute_url(self) -> str:
         return reverse("runs:run", args=[self.pk])
@@ -103,8 +124,23 @@ class Run(TeamWork):
         """The scenario with what its design has settled. Facts and axes are read from it."""
         if not self.settled:
             return self.scenario
-        values, fields = flatten(self.definition) | self.settled, all_fields(type(self.scenario))
-        return parse_scenario(nest({p: v for p, v in values.items() if fields[p].applies(values)}))
+        return parse_applicable(flatten(self.definition) | self.settled)
+
+    @property
+    def number(self) -> int:
+        """The one that people know it by."""
+        return self.copy_of or self.pk
+
+    @property
+    def imported(self) -> bool:
+        return self.system == IMPORTED
+
+    def note_words(self) -> None:
+        fields = {} if self.imported else flatten(self.definition)
+        terms = [f"{path}={_searched(v)}" for path, v in fields.items() if not isinstance(v, list)]
+        terms += [f"tag={tag}" for tag in self.tags]
+        names = self.name, self.system, self.grid.name if self.grid else ""
+        self.words = f" {' '.join([*names, *terms])} ".casefold()
 
     def note_facts(self) -> None:
         vars(self).pop("designed", None)
@@ -120,3 +156,7 @@ class Run(TeamWork):
         """Whether today's code would give this run's counts."""
         system = all_systems().get(self.system)
         return system is not None and self.results_version == system.results_version
+
+
+def _searched(value: Any) -> str:
+    return write_number(value) if isinstance(value, float) else str(value)

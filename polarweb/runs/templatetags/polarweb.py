@@ -1,14 +1,17 @@
 from datetime import datetime
+from functools import cache
 
 from django import template
 from django.contrib.humanize.templatetags.humanize import naturaltime
+from django.template.loader import render_to_string
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
-from polarweb.runs import figure, outlook
+from polarweb.runs import outlook, screen
 from polarweb.runs.models import Worker
 from simcore import formatting
 from simcore.engine.plan import StopReason
+from simcore.figures.description import Look
 from simcore.interface import Axis
 from simcore.stats.crossing import Estimate
 
@@ -29,6 +32,7 @@ for function in (
     formatting.interval,
     formatting.measured,
     formatting.quantity,
+    formatting.rate,
     formatting.rough_duration,
     formatting.target_rate,
     formatting.two_places,
@@ -41,7 +45,13 @@ for function in (
 
 @register.filter
 def axis_label(axis: Axis) -> SafeString:
-    return mark_safe(figure.axis_html(axis))
+    return mark_safe(screen.with_subscripts(axis.label))
+
+
+@register.filter
+@cache
+def swatch(look: Look) -> SafeString:
+    return render_to_string("compare/_swatch.html", {"look": look})
 
 
 @register.filter

@@ -23,11 +23,17 @@ def json_file(content: dict[str, Any], name: str, suffix: str = "") -> HttpRespo
     )
 
 
+def named_file(content: bytes, content_type: str, name: str, kind: str) -> HttpResponse:
+    return HttpResponse(
+        content, headers=_headers("", name, f".{kind}") | {"Content-Type": content_type}
+    )
+
+
 def streamed_file(lines: Iterable[str], name: str, file_name: str) -> StreamingHttpResponse:
     content_type = mimetypes.guess_type(file_name)[0] or "text/plain"
     return StreamingHttpResponse(lines, headers=_headers(content_type, name, f"-{file_name}"))
 
 
 def _headers(content_type: str, name: str, ending: str) -> dict[str, str]:
-    saved_as = content_disposition_header(True, (slugify(name)[:80] or "scenario") + ending)
+    saved_as = content_disposition_header(True, (slugify(name)[:80] or "curves") + ending)
     return {"Content-Type": f"{content_type}; charset=utf-8", "Content-Disposition": str(saved_as)}

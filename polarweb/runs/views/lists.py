@@ -1,57 +1,23 @@
 """The home page, and the lists of runs and of saved scenarios."""
 
-from collections.abc import Iterable
-
-from django import forms
-from django.core.paginator import Page, Paginator
-from django.db.models import Count, Q, QuerySet
+from django.core.paginator import Paginator
+from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from polarweb.accounts.models import User
 from polarweb.accounts.requests import SignedInRequest
+from polarweb.runs.access import Right, find
 from polarweb.runs.lifecycle import start_run
-from polarweb.runs.listing import count_points
-from polarweb.runs.models import Run, SavedScenario, State
+from polarweb.runs.listing import Row, folded, folded_rows, for_listing, run_rows
+from polarweb.runs.models import Run, SavedScenario
 from polarweb.runs.outlook import most_seconds
 from polarweb.runs.preset_form import PresetForm
+from polarweb.runs.search import RunFilter
 from simcore.presets import all_presets
 from simcore.systems import all_systems
 
 PAGE_SIZE, RECENT = 50, 6
-
-
-class RunFilter(forms.Form):
-    q = forms.CharField(
-        required=False,
-        max_length=200,
-        widget=forms.SearchInput({"placeholder": "Search names", "aria-label": "Search names"}),
-    )
-    saved_scenario = forms.IntegerField(
-        required=False, min_value=1, max_value=2**63 - 1, widget=forms.HiddenInput
-    )
-
-    def __init__(self, request: SignedInRequest) -> None:
-        super().__init__(request.GET)
-        mates = User.objects.filter(teams__members=request.user).distinct().order_by("username")
-        self._add_menu("system", "system", [(name, name) for name in all_systems()])
-        self._add_menu("owner", "owner", mates.values_list("pk", "username"))
-        self._add_menu("state", "status", State.choices)
-
-    def _add_menu(self, name: str, noun: str, choices: Iterable[tuple[object, object]]) -> None:
-        self.fields[name] = forms.ChoiceField(
-            required=False,
-            choices=[("", f"Any {noun}"), *choices],
-            widget=forms.Select({"aria-label": noun.capitalize()}),
-        )
-
-    def narrow(self, runs: QuerySet[Run]) -> QuerySet[Run]:
-        if not self.is_valid():
-            return runs.none()
-        chosen = {name: value for name, value in self.cleaned_data.items() if value}
-        words = chosen.pop("q", "").split()
-        return runs.filter(*(Q(name__icontains=word) for word in words), **chosen)
 
 
 def home(request: SignedInRequest, refused: PresetForm | None = None) -> HttpResponse:
@@ -63,18 +29,31 @@ def home(request: SignedInRequest, refused: PresetForm | None = None) -> HttpRes
         )
         for preset in all_presets().values()
     ]
-    recent = _page_of(Run.objects.visible_to(request.user), RECENT, 1)
+    recent = folded_rows(
+        list(for_listing(folded(Run.objects.visible_to(request.user))).order_by("-pk")[:RECENT])
+    )
     live = not refused and any(run.active for run in recent)  # Only a GET can be polled.
-    context = {"presets": presets, "runs": recent, "live": live}
+    context = {"presets": presets, "rows": recent, "live": live}
     return render(request, "runs/home.html", context)
 
 
 def runs(request: SignedInRequest) -> HttpResponse:
-    filters = RunFilter(request)
-    found = filters.narrow(Run.objects.visible_to(request.user))
-    page = _page_of(found, PAGE_SIZE, request.GET.get("page"))
-    context = {"filters": filters, "runs": page, "live": any(run.active for run in page)}
-    return render(request, "runs/run_list.html", context)
+    filters = RunFilter(request.user, request.GET)
+    flat = filters.has_changed()  # A search shows the very runs that match.
+    found = for_listing(filters.runs() if flat else folded(filters.runs()))
+    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    rows = run_rows(list(page)) if flat else _unfolded(folded_rows(list(page)), request)
+    context = {"filters": filters, "runs": page, "rows": rows, "unfolds": True}
+    return render(request, "runs/run_list.html", context | {"live": any(r.active for r in rows)})
+
+
+def _unfolded(rows: list[Row], request: SignedInRequest) -> list[Row]:
+    for place, row in enumerate(rows):
+        if row.grid and str(row.grid.pk) == request.GET.get("open"):
+            row.unfolded = True
+            own = list(for_listing(row.grid.runs.kept()).order_by("pk"))
+            return [*rows[: place + 1], *run_rows(own, within=True), *rows[place + 1 :]]
+    return rows
 
 
 def scenarios(request: SignedInRequest) -> HttpResponse:
@@ -88,14 +67,7 @@ def scenarios(request: SignedInRequest) -> HttpResponse:
 
 @require_POST
 def start_saved(request: SignedInRequest, scenario_id: int) -> HttpResponse:
-    saved = get_object_or_404(SavedScenario.objects.visible_to(request.user), pk=scenario_id)
+    saved = find(SavedScenario, request.user, scenario_id, Right.CHANGE)
     return redirect(
         start_run(saved.scenario, by=request.user, saved_scenario=saved, team=saved.team)
     )
-
-
-def _page_of(found: QuerySet[Run], size: int, number: int | str | None) -> Page[Run]:
-    rows = found.select_related("owner").defer("definition").order_by("-pk")
-    page = Paginator(rows, size).get_page(number)
-    count_points(list(page))
-    return page

@@ -1,29 +1,56 @@
-"""One run: its page, its files and its controls."""
+"""One run: its page and its controls."""
 
 from collections.abc import Callable
 from operator import itemgetter
+from typing import Any
 
-from django.http import Http404, HttpResponse, StreamingHttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from polarweb.accounts.models import Role
 from polarweb.accounts.requests import SignedInRequest
-from polarweb.runs.controls import restart_run
-from polarweb.runs.curves import Curve
+from polarweb.fields import NameField, TagsField
+from polarweb.runs.access import Right, find, find_simulated
+from polarweb.runs.controls import relabel_run, restart_run, run_again
+from polarweb.runs.curves import Curve, curve_of
 from polarweb.runs.designs import DesignChoice
 from polarweb.runs.figure import chosen_rate, error_rate_figure, overlays_of
 from polarweb.runs.lifecycle import start_run
-from polarweb.runs.live import already_shown
+from polarweb.runs.live import shown_version
 from polarweb.runs.models import Run
 from polarweb.runs.panels import curve_pictures, pictures
-from polarweb.runs.views.downloads import json_file, scenario_file, streamed_file
+from polarweb.runs.screen import plotly_figure
+from polarweb.runs.top_up_form import TopUpForm
 from simcore.engine.report import FEW_ERRORS
 from simcore.scenario.files import write_toml
-from simcore.systems import system_of
+
+
+class LabelForm(forms.Form):
+    name = NameField()
+    tags = TagsField(help_text="Words to find it by later, such as spring, paper-2.")
 
 
 def page(request: SignedInRequest, run_id: int) -> HttpResponse:
-    curve, rate = Curve(_find(request, run_id)), chosen_rate(request.GET)
+    run, rate = find(Run, request.user, run_id), chosen_rate(request.GET)
+    curve = curve_of(run)
+    if "rate" not in request.GET and run.imported and all(p["fer"] is None for p in curve.points):
+        rate = "ber"
+    context = {
+        "curve": curve,
+        "run": run,
+        "rate": rate,
+        "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, rate)),
+        "few_errors": FEW_ERRORS,
+        "may_change": not run.copy_of and request.user.role_in(run.team_id) != Role.VIEWER,
+    }
+    if not isinstance(curve, Curve):
+        return render(request, "imports/curve.html", context)
+    return render(request, "runs/run.html", context | _details(request, curve, rate))
+
+
+def _details(request: SignedInRequest, curve: Curve, rate: str) -> dict[str, Any]:
     counters = curve.system.counters(curve.scenario)
     rows = [
         point
@@ -31,72 +58,61 @@ def page(request: SignedInRequest, run_id: int) -> HttpResponse:
         | {"described": curve.stored[place].summary is not None}
         for place, point in enumerate(curve.points)
     ]
-    choice = DesignChoice({0: curve}, curve.own_axis, request.GET.get("at"))
-    shown = already_shown(request, "designs", version := choice.version())
-    context = {
+    choice = DesignChoice([curve], curve.own_axis, request.GET.get("at"))
+    shown = shown_version(request, "designs") == (version := choice.version())
+    return {
         "choice": choice,
         "version": version,
         "pictures": [] if shown else pictures(*choice.load()),
-        "curve_pictures": [picture for _, own in curve_pictures({0: curve}) for picture in own],
+        "curve_pictures": [picture for _, own in curve_pictures([curve]) for picture in own],
         "overlays": [overlay.label for overlay in overlays_of(curve, rate)],
-        "curve": curve,
-        "run": curve.run,
-        "rate": rate,
-        "figure": error_rate_figure({0: curve}, curve.own_axis, rate),
         "counters": counters.values(),
         "rows": sorted(rows, key=itemgetter("x")),
-        "few_errors": FEW_ERRORS,
         "toml": write_toml(curve.scenario),
     }
-    return render(request, "runs/run.html", context)
 
 
 @require_POST
 def control(request: SignedInRequest, run_id: int, act: Callable[..., bool]) -> HttpResponse:
-    run = _find(request, run_id)
+    run = find_simulated(request.user, run_id, Right.CHANGE)
     act(run, by=request.user)
     return redirect(run)
 
 
 @require_POST
 def restart(request: SignedInRequest, run_id: int) -> HttpResponse:
-    run = _find(request, run_id)
+    run = find_simulated(request.user, run_id, Right.CHANGE)
     return redirect(restart_run(run, by=request.user) or run)
+
+
+@require_POST
+def again(request: SignedInRequest, run_id: int) -> HttpResponse:
+    return redirect(run_again(find_simulated(request.user, run_id, Right.CHANGE), by=request.user))
 
 
 @require_POST
 def simulate(request: SignedInRequest, run_id: int) -> HttpResponse:
     """Start a new run of what this one designed."""
-    return redirect(start_run(_find(request, run_id).designed, by=request.user))
+    run = find_simulated(request.user, run_id, Right.CHANGE)
+    return redirect(start_run(run.designed, by=request.user, team=run.team))
 
 
-def scenario(request: SignedInRequest, run_id: int) -> HttpResponse:
-    return scenario_file(_find(request, run_id).scenario)
+def top_up(request: SignedInRequest, run_id: int) -> HttpResponse:
+    curve = Curve(find_simulated(request.user, run_id, Right.CHANGE))
+    form = TopUpForm([curve.run], request.POST or None)
+    ticked = [p["x"] for p in curve.points if repr(p["x"]) in request.POST.getlist("points")]
+    if form.is_bound and form.carry_out(ticked or None, by=request.user):
+        return redirect(curve.run)
+    rows = sorted(curve.points, key=itemgetter("x"))
+    context = {"form": form, "work": curve.run, "curve": curve, "rows": rows, "ticked": ticked}
+    return render(request, "runs/top_up.html", context)
 
 
-def result(request: SignedInRequest, run_id: int) -> HttpResponse:
-    run = _find(request, run_id)
-    return json_file(Curve(run).result(), run.name)
-
-
-def code(request: SignedInRequest, run_id: int, place: int) -> HttpResponse:
-    run = _find(request, run_id)
-    xs = run.scenario.sweep.points[place : place + 1]
-    point = get_object_or_404(run.points, x__in=xs, design__code__isnull=False)
-    keys = point.description.keys if hasattr(point, "description") else point.design.code
-    return json_file({"x": point.x, **(keys or {})}, run.name, f"-code-{point.x:g}")
-
-
-def file(request: SignedInRequest, run_id: int, name: str) -> StreamingHttpResponse:
-    """One that the run's system offers, of its first code."""
-    run = _find(request, run_id)
-    design = run.designs.filter(code__isnull=False).order_by("pk").first()
-    if not (
-        design and (lines := system_of(run.scenario).file(run.scenario, design.code or {}, name))
-    ):
-        raise Http404
-    return streamed_file(lines, run.name, name)
-
-
-def _find(request: SignedInRequest, run_id: int) -> Run:
-    return get_object_or_404(Run.objects.visible_to(request.user), pk=run_id)
+def label(request: SignedInRequest, run_id: int) -> HttpResponse:
+    run = find(Run, request.user, run_id, Right.CHANGE)
+    initial = {"name": run.name, "tags": ", ".join(run.tags)}
+    form = LabelForm(request.POST or None, initial=initial, label_suffix="")
+    if not form.is_valid():
+        return render(request, "runs/rename.html", {"form": form, "work": run})
+    relabel_run(run, **form.cleaned_data, by=request.user)
+    return redirect(run)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simcore.interface import Axis, Code, Fact, Link, OnProgress
+from simcore.interface import Axis, Bound, Code, Fact, Link, OnProgress
+from simcore.modem.finite_length import normal_approximation
 from simcore.modem.information import equivalent_bpsk_snr
 from simcore.panels import Grid, folded
 from simcore.polar.profile import Profile
@@ -48,6 +49,15 @@ class PolarAwgn(PolarSystem[PolarAwgnScenario]):
         self, scenario: PolarAwgnScenario, code: Code, x: float, progress: OnProgress
     ) -> dict[str, Any]:
         return {"info_set": code["info_set"]}
+
+    def finite_length_limit(self, scenario: PolarAwgnScenario) -> Bound | None:
+        if scenario.rayleigh:
+            return None
+        frame = modulation, n, k = scenario.modulation, scenario.n, scenario.code.k
+        return Bound(
+            f"Normal approximation ({n}, {k}), {modulation.label}",
+            lambda x: normal_approximation(*frame, self.reference_snr(scenario, x)),
+        )
 
     def grid(self, scenario: PolarAwgnScenario) -> Grid:
         return folded(scenario.n)

@@ -1,22 +1,21 @@
+"""The API as a whole: its tokens, its errors and its documentation."""
+
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
-from ninja import NinjaAPI, Status
-from ninja.errors import AuthenticationError
+from ninja import NinjaAPI
+from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
 import simcore
 from polarweb.accounts.models import ApiToken, User
-from polarweb.accounts.requests import SignedInRequest
-from polarweb.api.schemas import Created, Refusal, RunResult, scenario_schemas
-from polarweb.runs.curves import Curve
-from polarweb.runs.lifecycle import Refused, start_run
-from polarweb.runs.models import Run
-from simcore.loading import read_scenario
+from polarweb.api import comparisons, grids, runs
+from polarweb.api.schemas import scenario_schemas
+from polarweb.refused import Refused
 from simcore.presets import all_presets
-from simcore.scenario.files import LARGEST_FILE
+from simcore.scenario.errors import Problem
 
 
 class TokenAuth(HttpBearer):
@@ -40,26 +39,30 @@ class Api(NinjaAPI):
 
 
 api = Api(title="Polarweb API", version=simcore.__version__, auth=TokenAuth(), urls_namespace="api")
-
-
-@api.post("/runs", response={201: Created, 422: Refusal}, summary="Start a run")
-def create_run(request: SignedInRequest) -> Status[dict[str, int]]:
-    scenario = read_scenario(request.read(LARGEST_FILE + 1))
-    if problem := scenario.why_no_frames():
-        raise simcore.ScenarioError([problem])
-    return Status(201, {"id": start_run(scenario, by=request.user).pk})
-
-
-@api.get("/runs/{int:id}", response=RunResult, summary="Read a run and its points so far")
-def read_run(request: SignedInRequest, id: int) -> dict[str, Any]:
-    run = get_object_or_404(Run.objects.visible_to(request.user), pk=id)
-    return Curve(run).result() | {"id": run.pk, "failure": run.failure or None}
+api.add_router("", runs.router, tags=["runs"])
+api.add_router("", grids.router, tags=["grids, presets and imports"])
+api.add_router("", comparisons.router, tags=["comparisons"])
 
 
 @api.exception_handler(simcore.ScenarioError)
 def refuse(request: HttpRequest, error: simcore.ScenarioError) -> HttpResponse:
     problems = [problem._asdict() for problem in error.problems]
     return api.create_response(request, {"detail": str(error), "errors": problems}, status=422)
+
+
+@api.exception_handler(ValidationError)
+def refuse_shape(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    """In the same form as a scenario's faults."""
+    problems = [
+        Problem(".".join(str(step) for step in own["loc"][1:] if step != "body"), own["msg"])
+        for own in error.errors
+    ]
+    return refuse(request, simcore.ScenarioError(problems))
+
+
+@api.exception_handler(PermissionDenied)
+def forbid(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
+    return api.create_response(request, {"detail": str(error)}, status=403)
 
 
 @api.exception_handler(Refused)
@@ -69,7 +72,7 @@ def decline(request: HttpRequest, error: Refused) -> HttpResponse:
 
 @api.exception_handler(AuthenticationError)
 def ask_for_token(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
-    detail = "Send a valid token as Authorization: Bearer TOKEN. `manage.py token` makes one."
+    detail = "Send a valid token as Authorization: Bearer TOKEN. Make one under API tokens."
     response = api.create_response(request, {"detail": detail}, status=401)
     response["WWW-Authenticate"] = "Bearer"
     return response

@@ -1,0 +1,221 @@
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse, QueryDict
+from django.urls import reverse
+from ninja import Router, Schema, Status
+from ninja.pagination import paginate
+from pydantic import Field
+
+from polarweb.accounts.requests import SignedInRequest, public_address
+from polarweb.api.checking import checked
+from polarweb.api.schemas import ExportKind, Request
+from polarweb.compare import saving
+from polarweb.compare.answers import Need
+from polarweb.compare.comparison import Comparison
+from polarweb.compare.differences import differences, unequal_terms
+from polarweb.compare.exports import exported
+from polarweb.compare.models import SavedComparison
+from polarweb.compare.subject import Subject
+from polarweb.runs.access import Right, find
+from polarweb.teams.trash import delete_work, restore_work
+from simcore.scenario.errors import refusal
+from simcore.stats.crossing import Estimate
+
+router = Router()
+_VIEW = "Any query parameter of the comparison's page, such as `target`, `axis` or `hide`."
+
+
+class Draft(Request):
+    name: str | None = None
+    note: str | None = None
+    runs: list[int] | None = None
+    view: dict[str, str | float] | None = Field(
+        None, description=_VIEW, examples=[{"target": 1e-3}]
+    )
+
+
+class Listed(Schema):
+    id: int
+    name: str
+    note: str
+    owner: str = Field(validation_alias="owner.username")
+    created: datetime
+    frozen: datetime | None
+
+
+class Answer(Schema):
+    axis: str
+    rate: str
+    target: float
+    curves: list[dict[str, Any]] = Field(
+        description="`run`, `name`, `hidden`, `points`, `needed`, `doubt`."
+    )
+    gaps: list[dict[str, Any]] = Field(
+        description="`ahead`, `behind`, `value`, `low`, `high`, `resolved`."
+    )
+    agreement: list[dict[str, Any]] = Field(description="`imported`, `run`, `x`, `p`, `differs`.")
+    differences: dict[str, list[str]]
+    unequal: list[str]
+
+
+class Saved(Schema):
+    id: int
+    name: str
+    note: str
+    frozen: datetime | None
+    runs: list[int]
+    view: dict[str, str]
+    link: str
+    outside_link: str | None
+    answer: Answer | None = Field(description="Null if its curves share no axis.")
+
+
+@router.get("/compare", response=Answer, summary="Compare runs, without saving", description=_VIEW)
+def compare(request: SignedInRequest, runs: str) -> dict[str, Any]:
+    return _answer(_strict(Subject(request.user, None, request.GET)))
+
+
+@router.get("/compare/export.{kind}", summary="Export such a comparison", description=_VIEW)
+def export_unsaved(request: SignedInRequest, kind: ExportKind, runs: str) -> HttpResponse:
+    return exported(_strict(Subject(request.user, None, request.GET)), "", kind)
+
+
+@router.get("/comparisons", response=list[Listed], summary="List saved comparisons")
+@paginate
+def list_comparisons(request: SignedInRequest) -> QuerySet[SavedComparison]:
+    return SavedComparison.objects.visible_to(request.user).select_related("owner").order_by("-pk")
+
+
+@router.post("/comparisons", response={201: Saved}, summary="Save a comparison")
+def create_comparison(request: SignedInRequest, body: Draft) -> Status[dict[str, Any]]:
+    return Status(201, _saved(request, None, body))
+
+
+@router.get("/comparisons/{int:id}", response=Saved, summary="Read one, with its answer")
+def read_comparison(request: SignedInRequest, id: int) -> dict[str, Any]:
+    saved = find(SavedComparison, request.user, id)
+    subject = Subject(request.user, saved, request.GET)
+    shared = saved.share_key and reverse("compare:shared", args=[saved.share_key])
+    comparison = subject.comparison()
+    return {name: getattr(saved, name) for name in ("id", "name", "note", "frozen")} | {
+        "runs": [number for number in subject.places if number is not None],
+        "view": {name: value for name, value in saved.query.items() if name != "runs"},
+        "link": public_address(request, saved.get_absolute_url()),
+        "outside_link": shared and public_address(request, shared),
+        "answer": comparison and _answer(comparison),
+    }
+
+
+@router.patch("/comparisons/{int:id}", response=Saved, summary="Change one")
+def change_comparison(request: SignedInRequest, id: int, body: Draft) -> dict[str, Any]:
+    return _saved(request, find(SavedComparison, request.user, id, Right.CHANGE), body)
+
+
+@router.delete("/comparisons/{int:id}", response={204: None}, summary="Delete one, restorably")
+def delete_comparison(request: SignedInRequest, id: int) -> Status[None]:
+    delete_work(find(SavedComparison, request.user, id, Right.DELETE), by=request.user)
+    return Status(204, None)
+
+
+@router.post("/comparisons/{int:id}/restore", response=Saved, summary="Undo its deletion")
+def restore_comparison(request: SignedInRequest, id: int) -> dict[str, Any]:
+    restore_work(find(SavedComparison, request.user, id, Right.RESTORE), by=request.user)
+    return read_comparison(request, id)
+
+
+@router.post("/comparisons/{int:id}/freeze", response=Saved, summary="Freeze it, for good")
+def freeze(request: SignedInRequest, id: int) -> dict[str, Any]:
+    saving.freeze(find(SavedComparison, request.user, id, Right.CHANGE), by=request.user)
+    return read_comparison(request, id)
+
+
+@router.post("/comparisons/{int:id}/share", response=Saved, summary="Make its outside link")
+def share(request: SignedInRequest, id: int) -> dict[str, Any]:
+    saving.set_shared(find(SavedComparison, request.user, id, Right.CHANGE), True, by=request.user)
+    return read_comparison(request, id)
+
+
+@router.delete("/comparisons/{int:id}/share", response=Saved, summary="Revoke its outside link")
+def unshare(request: SignedInRequest, id: int) -> dict[str, Any]:
+    saving.set_shared(find(SavedComparison, request.user, id, Right.CHANGE), False, by=request.user)
+    return read_comparison(request, id)
+
+
+@router.get("/comparisons/{int:id}/export.{kind}", summary="Export it", description=_VIEW)
+def export_saved(request: SignedInRequest, id: int, kind: ExportKind) -> HttpResponse:
+    saved = find(SavedComparison, request.user, id)
+    return exported(_strict(Subject(request.user, saved, request.GET)), saved.name, kind)
+
+
+def _saved(request: SignedInRequest, saved: SavedComparison | None, body: Draft) -> dict[str, Any]:
+    query = saved.query if saved else QueryDict(mutable=True)
+    for name, value in (body.view or {}).items():
+        query[name.encode(errors="replace").decode()] = str(value).encode(errors="replace").decode()
+    if body.runs is not None:
+        query["runs"] = ",".join(map(str, body.runs))
+    words = {"name": saved.name, "note": saved.note} if saved else {}
+    form = saving.TitleForm(words | body.model_dump(include={"name", "note"}, exclude_none=True))
+    words = checked(form)
+    if query.get("runs"):
+        _strict(Subject(request.user, saved, query))
+    return read_comparison(
+        request, saving.save_comparison(saved, query, by=request.user, **words).pk
+    )
+
+
+def _strict(subject: Subject) -> Comparison:
+    """A page shows what it passed over. A script has to be told."""
+    comparison = subject.required_comparison()
+    if comparison.target.error:
+        raise refusal("target", comparison.target.error)
+    if (axis := subject.query.get("axis")) and axis != comparison.axis.quantity:
+        known = ", ".join(own.quantity for own in comparison.axes)
+        raise refusal("axis", f"Not all these runs convert to that. Use one of: {known}.")
+    if comparison.description:
+        checked(comparison.frame)
+    return comparison
+
+
+def _answer(comparison: Comparison) -> dict[str, Any]:
+    differing = differences([*comparison.simulated])
+    return {
+        "axis": comparison.axis.quantity,
+        "rate": comparison.rate,
+        "target": comparison.target.value,
+        "curves": [_curve(comparison, need) for need in comparison.needs],
+        "gaps": [
+            {"ahead": gap.ahead.curve.run.number, "behind": gap.behind.curve.run.number}
+            | _figures(gap.size, gap.has_interval)
+            | {"resolved": gap.has_interval and gap.size.resolved}
+            for gap in comparison.gaps
+        ],
+        "agreement": [
+            {"imported": test.imported.run.number, "run": test.own.run.number, "x": own["x"]}
+            | {"p": p, "differs": p < test.threshold}
+            for test in comparison.agreements
+            for _, own, p in test.points
+        ],
+        "differences": dict(differing),
+        "unequal": unequal_terms(comparison.curves, differing, comparison.rate),
+    }
+
+
+def _curve(comparison: Comparison, need: Need) -> dict[str, Any]:
+    curve = need.curve
+    points = [
+        {k: v for k, v in p.items() if k != "design"} for p in curve.points_on(comparison.axis)
+    ]
+    return {
+        "run": curve.run.number,
+        "name": curve.name,
+        "hidden": curve.key in comparison.hidden,
+        "points": points,
+        "needed": need.snr and _figures(need.snr, need.has_interval),
+        "doubt": need.crossing.doubt,
+    }
+
+
+def _figures(estimate: Estimate, has_interval: bool) -> dict[str, Any]:
+    return estimate._asdict() | ({} if has_interval else {"low": None, "high": None})

@@ -1,0 +1,154 @@
+from collections.abc import Callable
+from typing import Any, Literal
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpResponse, QueryDict
+from ninja import Query, Router, Schema, Status
+from ninja.pagination import paginate
+from pydantic import Field
+
+import simcore
+from polarweb.accounts.models import User
+from polarweb.accounts.requests import SignedInRequest
+from polarweb.api.checking import checked, team_for
+from polarweb.api.schemas import (
+    Created,
+    ExportKind,
+    GridTopUp,
+    Labels,
+    Refusal,
+    RunResult,
+    RunSummary,
+    TopUp,
+)
+from polarweb.compare.exports import exported
+from polarweb.compare.subject import Subject
+from polarweb.refused import Refused
+from polarweb.runs import controls
+from polarweb.runs.access import Right, find, find_simulated
+from polarweb.runs.codes import design_at
+from polarweb.runs.curves import curve_of
+from polarweb.runs.lifecycle import start_run
+from polarweb.runs.listing import for_listing
+from polarweb.runs.models import Description, Run
+from polarweb.runs.search import RunFilter
+from polarweb.runs.top_up import top_up_run
+from polarweb.runs.top_up_form import NOTHING_MORE
+from polarweb.runs.views.run import LabelForm
+from polarweb.runs.waiting import Waiting
+from polarweb.teams.trash import delete_work, restore_work
+from simcore.engine.top_up import Limits
+from simcore.loading import read_scenario
+from simcore.scenario.files import LARGEST_FILE
+
+router = Router()
+Control = Literal["pause", "resume", "cancel"]
+CONTROLS: dict[str, Callable[..., bool]] = {
+    "pause": controls.pause_run,
+    "resume": controls.resume_run,
+    "cancel": controls.cancel_run,
+}
+
+
+class Search(Schema):
+    q: str = Field("", description="Words, `code.n=1024` or `tag=spring`. All must match.")
+    system: str = ""
+    owner: str = ""
+    status: str = ""
+    team: int | None = None
+    grid: int | None = None
+    since: str = Field("", description="A date, such as 2026-03-01.")
+    until: str = ""
+
+
+@router.get("/runs", response=list[RunSummary], summary="Find runs, newest first")
+@paginate
+def list_runs(request: SignedInRequest, search: Query[Search]) -> QuerySet[Run]:
+    checked(filters := RunFilter(request.user, search.dict()))
+    return for_listing(filters.runs())
+
+
+@router.post("/runs", response={201: Created, 422: Refusal}, summary="Start a run")
+def create_run(
+    request: SignedInRequest, team: int | None = None, design_only: bool = False
+) -> Status[Run]:
+    scenario = read_scenario(request.read(LARGEST_FILE + 1))
+    if not design_only and (problem := scenario.why_no_frames()):
+        raise simcore.ScenarioError([problem])
+    own = team_for(request.user, team)
+    return Status(201, start_run(scenario, by=request.user, team=own, design_only=design_only))
+
+
+@router.get("/runs/{int:id}", response=RunResult, summary="Read a run and its points so far")
+def read_run(request: SignedInRequest, id: int) -> dict[str, Any]:
+    run = find(Run, request.user, id)
+    notes = {"failure": run.failure or None, "waiting": Waiting().reason(run) or None}
+    return RunSummary.from_orm(run).dict() | curve_of(run).result() | notes
+
+
+@router.patch("/runs/{int:id}", response=RunResult, summary="Rename or tag a run")
+def label_run(request: SignedInRequest, id: int, body: Labels) -> dict[str, Any]:
+    run = find(Run, request.user, id, Right.CHANGE)
+    words = {"name": run.name, "tags": run.tags} | body.model_dump(exclude_none=True)
+    form = LabelForm({"name": words["name"], "tags": " ".join(words["tags"])})
+    controls.relabel_run(run, **checked(form), by=request.user)
+    return read_run(request, id)
+
+
+@router.delete("/runs/{int:id}", response={204: None}, summary="Delete a run, restorably")
+def delete_run(request: SignedInRequest, id: int) -> Status[None]:
+    delete_work(find(Run, request.user, id, Right.DELETE), by=request.user)
+    return Status(204, None)
+
+
+@router.post("/runs/{int:id}/restore", response=RunResult, summary="Undo a run's deletion")
+def restore_run(request: SignedInRequest, id: int) -> dict[str, Any]:
+    restore_work(find(Run, request.user, id, Right.RESTORE), by=request.user)
+    return read_run(request, id)
+
+
+@router.post("/runs/{int:id}/top-up", response=RunResult, summary="Ask for more errors or points")
+def top_up(request: SignedInRequest, id: int, body: TopUp) -> dict[str, Any]:
+    top_up_all([find_simulated(request.user, id, Right.CHANGE)], body, body.points, request.user)
+    return read_run(request, id)
+
+
+@router.post("/runs/{int:id}/again", response={201: Created}, summary="Run it again")
+def run_again(request: SignedInRequest, id: int) -> Status[Run]:
+    """The new run takes the place of one that is unfinished and of another results version."""
+    run = find_simulated(request.user, id, Right.CHANGE)
+    fresh = controls.restart_run(run, by=request.user) or controls.run_again(run, by=request.user)
+    return Status(201, fresh)
+
+
+@router.get("/runs/{int:id}/designs", summary="Read the codes designed so far")
+def read_designs(request: SignedInRequest, id: int) -> dict[str, Any]:
+    """As `simcore design --json` prints them."""
+    run = find_simulated(request.user, id)
+    ready = set(Description.objects.filter(point__run=run).values_list("point__x", flat=True))
+    places = (place for place, x in enumerate(run.scenario.sweep.points) if x in ready)
+    return {"scenario": run.scenario.to_dict(), "designs": [design_at(run, p) for p in places]}
+
+
+@router.get("/runs/{int:id}/export.{kind}", summary="Export a run's figure or points")
+def export_run(
+    request: SignedInRequest, id: int, kind: ExportKind, rate: Literal["fer", "ber"] = "fer"
+) -> HttpResponse:
+    subject = Subject(request.user, None, QueryDict(f"runs={id}&rate={rate}&target=none"))
+    return exported(subject.required_comparison(), "", kind)
+
+
+@router.post("/runs/{int:id}/{control}", response=RunResult, summary="Pause, resume or cancel")
+def control_run(request: SignedInRequest, id: int, control: Control) -> dict[str, Any]:
+    """Resuming also retries a failed run. A control that does not apply changes nothing."""
+    CONTROLS[control](find_simulated(request.user, id, Right.CHANGE), by=request.user)
+    return read_run(request, id)
+
+
+@transaction.atomic
+def top_up_all(runs: list[Run], body: GridTopUp, chosen: list[float] | None, by: User) -> int:
+    limits = Limits(*(getattr(body, name) for name in Limits._fields))
+    if not (changed := sum(top_up_run(run, limits, chosen, body.add, by=by) for run in runs)):
+        raise Refused(NOTHING_MORE)
+    return changed

@@ -1,0 +1,50 @@
+"""Whether an imported curve's counts agree with a run's, point by point."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from polarweb.runs.curves import Plotted
+from simcore.interface import Axis, Point
+from simcore.stats.agreement import agreement
+
+_SAME_SNR_DB = 0.0051  # Files round theirs to 0.01 dB.
+_LEVEL, _MOST_TESTED = 0.05, 6
+
+
+class SharedPoint(NamedTuple):
+    imported: Point
+    own: Point
+    p: float
+
+
+class Agreement(NamedTuple):
+    imported: Plotted
+    own: Plotted
+    points: list[SharedPoint]
+
+    @property
+    def threshold(self) -> float:
+        """Bonferroni's, so that curves which agree pass all their points 19 times in 20."""
+        return _LEVEL / len(self.points)
+
+    @property
+    def differing(self) -> int:
+        return sum(point.p < self.threshold for point in self.points)
+
+
+def agreements(curves: Sequence[Plotted], axis: Axis, reference: str) -> list[Agreement]:
+    """Each imported curve with counts, against the reference run, or else the first."""
+    runs = [curve for curve in curves if not curve.run.imported]
+    own = next((run for run in runs if run.key == reference), runs[0] if runs else None)
+    counted = [c for c in curves if c.run.imported and any(p["frames"] for p in c.points)]
+    return [Agreement(c, own, _shared(c, own, axis)) for c in counted[:_MOST_TESTED] if own]
+
+
+def _shared(imported: Plotted, own: Plotted, axis: Axis) -> list[SharedPoint]:
+    ours = [point for point in own.points_on(axis) if point["frames"]]
+    return [
+        SharedPoint(a, b, agreement(a["frame_errors"], a["frames"], b["frame_errors"], b["frames"]))
+        for a in imported.points_on(axis)
+        for b in ours
+        if a["frames"] and abs(a["x"] - b["x"]) < _SAME_SNR_DB
+    ]

@@ -1,0 +1,78 @@
+"""A comparison as files. They hold what its page shows, and nothing that is hidden."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.http import Http404, HttpResponse
+
+from polarweb.compare.comparison import Comparison
+from polarweb.runs.curves import Curve, ImportedCurve, Plotted
+from polarweb.runs.views.downloads import named_file
+from simcore.figures.data import Sheet, axis_columns, point_rows
+from simcore.figures.files import DATA_KINDS, PLOT_KINDS, data_file, plot_file
+from simcore.scenario.files import write_toml
+
+
+def exported(comparison: Comparison, name: str, kind: str) -> HttpResponse:
+    shown = [curve for curve in comparison.curves if curve.key not in comparison.hidden]
+    name = name or (shown[0].label if len(shown) == 1 else "comparison")
+    if kind in DATA_KINDS:
+        sheets = (
+            _needed(comparison, shown)
+            if comparison.view == "needed"
+            else _points(comparison, shown)
+        )
+        return named_file(data_file(sheets, kind), DATA_KINDS[kind], name, kind)
+    if kind not in PLOT_KINDS:
+        raise Http404
+    figure = replace(
+        comparison.description.without(comparison.hidden), sources=[*map(_source, shown)]
+    )
+    return named_file(plot_file(figure, kind), PLOT_KINDS[kind], name, kind)
+
+
+def _source(curve: Plotted) -> str:
+    run = curve.run
+    if isinstance(curve, ImportedCurve):
+        return f"Run {run.number}, {run.name}: imported from {curve.source}"
+    versions = f"Polarweb {run.software_version}, results version {run.results_version}"
+    return f"Run {run.number}, {run.name}: {run.system}, seed {curve.fields['seed']}, {versions}"
+
+
+def _sheet(comparison: Comparison, curve: Plotted, rows: list[dict[str, Any]]) -> Sheet:
+    run = curve.run
+    about: dict[str, Any] = {"curve": curve.label, "run": run.number, "system": run.system}
+    if isinstance(curve, Curve):
+        about |= {"seed": str(curve.scenario.seed), "version": run.software_version}
+        about |= {"results_version": run.results_version}
+    elif isinstance(curve, ImportedCurve):
+        about |= {"source": curve.source}
+    about |= axis_columns(comparison.axis)
+    about |= {"swept_axis": curve.own_axis.quantity, "shift_db": curve.shift(comparison.axis)}
+    return Sheet(about, rows, write_toml(curve.scenario) if isinstance(curve, Curve) else "")
+
+
+def _points(comparison: Comparison, shown: list[Plotted]) -> list[Sheet]:
+    sheets = [_sheet(comparison, c, point_rows(c.points_on(comparison.axis))) for c in shown]
+    for series in comparison.description.without(comparison.hidden).series:
+        if series.style == "guide":
+            rows = [
+                {"x": x, "kind": "guide", "fer": y} for x, y in zip(series.x, series.y, strict=True)
+            ]
+            sheets.append(Sheet({"curve": series.name} | axis_columns(comparison.axis), rows))
+    return sheets
+
+
+def _needed(comparison: Comparison, shown: list[Plotted]) -> list[Sheet]:
+    sheets = []
+    for need, value in comparison.rows:
+        snr, low, high = need.snr or (None, None, None)
+        row = {
+            "rate": comparison.rate,
+            "target": comparison.target.value,
+            "against": comparison.against,
+        }
+        row |= {"value": value, "needed_db": snr}
+        row |= {"needed_low": low, "needed_high": high} if need.has_interval else {}
+        sheets += [_sheet(comparison, need.curve, [row])] if need.curve in shown else []
+    return sheets

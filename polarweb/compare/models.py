@@ -1,0 +1,29 @@
+from django.db import models
+from django.http import QueryDict
+from django.urls import reverse
+
+from polarweb.runs.models import Owned, Run
+
+
+class SavedComparison(Owned):
+    note = models.TextField(blank=True)
+    view = models.TextField(help_text="The query of its address: runs, choices and styles.")
+    frozen = models.DateTimeField(null=True, blank=True)
+    copies = models.ManyToManyField(
+        Run, related_name="+", help_text="Its runs as they were frozen."
+    )
+    share_key = models.CharField(max_length=50, null=True, blank=True, unique=True)
+
+    class Meta:
+        verbose_name = "comparison"
+
+    def get_absolute_url(self) -> str:
+        return reverse("compare:saved", args=[self.pk])
+
+    @property
+    def query(self) -> QueryDict:
+        return QueryDict(self.view, mutable=True)
+
+    @property
+    def run_count(self) -> int:
+        return sum(map(bool, self.query.get("runs", "").split(",")))

@@ -1,0 +1,66 @@
+"""What an address asks to see: ticked runs, a saved comparison, or one shared by link."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.http import Http404, QueryDict
+
+from polarweb.accounts.models import User
+from polarweb.compare.comparison import Comparison
+from polarweb.compare.models import SavedComparison
+from polarweb.compare.selection import Places, curves_at, read_places, runs_for, shared_axes
+from polarweb.refused import Refused
+from polarweb.runs.curves import Plotted
+
+NO_SHARED_AXIS = "These runs measure SNR in ways that do not convert into each other"
+
+
+@dataclass
+class Subject:
+    reader: User | None  # None for someone from outside, with a link.
+    saved: SavedComparison | None
+    asked: QueryDict
+
+    @cached_property
+    def query(self) -> QueryDict:
+        """An address that names runs is a whole view. Any other changes the saved one."""
+        if self.saved is None:
+            return self.asked
+        query = self.asked.copy() if "runs" in self.asked else self.saved.query
+        for name in set(self.asked) - {"runs"}:
+            query[name] = str(self.asked[name])
+        if self.fixed:
+            query["runs"] = str(self.saved.query["runs"])
+        return query
+
+    @property
+    def fixed(self) -> bool:
+        """Whether its choice of runs is."""
+        return self.reader is None or bool(self.saved and self.saved.frozen)
+
+    @cached_property
+    def places(self) -> Places:
+        return read_places(self.query)
+
+    @cached_property
+    def placed(self) -> dict[int, Plotted]:
+        placed = curves_at(self.places, runs_for(self.reader, self.saved))
+        if self.saved is None and len(placed) < sum(number is not None for number in self.places):
+            raise Http404
+        return placed
+
+    @property
+    def missing(self) -> int:
+        return sum(number is not None for number in self.places) - len(self.placed)
+
+    def comparison(self, shown: str = "") -> Comparison | None:
+        """None if there are no curves, or if they share no axis."""
+        curves = list(self.placed.values())
+        return (
+            Comparison(self.query, self.placed, shown) if curves and shared_axes(curves) else None
+        )
+
+    def required_comparison(self) -> Comparison:
+        if not (comparison := self.comparison()):
+            raise Refused(f"{NO_SHARED_AXIS}." if self.placed else "There are no runs to compare.")
+        return comparison

@@ -1,0 +1,1 @@
+"""Curves from elsewhere: AFF3CT traces, CSV files and pasted points."""

@@ -1,0 +1,44 @@
+"""A run's scenario, points and codes, to read or to take away."""
+
+from django.http import Http404, HttpResponse, StreamingHttpResponse
+from django.shortcuts import render
+
+from polarweb.accounts.requests import SignedInRequest
+from polarweb.runs.access import find, find_simulated
+from polarweb.runs.codes import design_at, explicit_scenario, position_lists
+from polarweb.runs.curves import curve_of
+from polarweb.runs.models import Run
+from polarweb.runs.views.downloads import json_file, scenario_file, streamed_file
+from simcore.systems import system_of
+
+
+def scenario(request: SignedInRequest, run_id: int) -> HttpResponse:
+    return scenario_file(find_simulated(request.user, run_id).scenario)
+
+
+def result(request: SignedInRequest, run_id: int) -> HttpResponse:
+    run = find(Run, request.user, run_id)
+    return json_file(curve_of(run).result(), run.name)
+
+
+def code_page(request: SignedInRequest, run_id: int, place: int) -> HttpResponse:
+    run = find_simulated(request.user, run_id)
+    design = design_at(run, place)
+    context = {"run": run, "place": place, "x": design["x"], "lists": position_lists(design)}
+    return render(request, "runs/code.html", context | {"usable": explicit_scenario(run, design)})
+
+
+def code(request: SignedInRequest, run_id: int, place: int) -> HttpResponse:
+    run = find_simulated(request.user, run_id)
+    design = design_at(run, place)
+    return json_file(design, run.name, f"-code-{design['x']:g}")
+
+
+def file(request: SignedInRequest, run_id: int, name: str) -> StreamingHttpResponse:
+    """One that the run's system offers, of its first code."""
+    run = find_simulated(request.user, run_id)
+    design = run.designs.filter(code__isnull=False).order_by("pk").first()
+    lines = design and system_of(run.scenario).file(run.scenario, design.code or {}, name)
+    if not lines:
+        raise Http404
+    return streamed_file(lines, run.name, name)

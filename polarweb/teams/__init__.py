@@ -1,0 +1,1 @@
+"""Teams' pages: members, invitations, reset links, and what was deleted."""

@@ -1,0 +1,105 @@
+"""What a result holds beyond its points, so that a later run can go on from it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, NonNegativeFloat, NonNegativeInt, ValidationError
+
+from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.interface import Tally
+from simcore.loading import parse_scenario
+from simcore.scenario.errors import ScenarioError, refusal
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+_COUNTS = {"frames", "frame_errors", "bits", "bit_errors", "bit_errors_squared"}
+_Counts = dict[str, NonNegativeInt | float | list[NonNegativeInt | float]]
+
+
+class _Kept(BaseModel):
+    x: float
+    chunks: NonNegativeInt
+    folded: _Counts
+    tail: _Counts
+
+
+class _State(BaseModel):
+    results_version: int
+    points: list[_Kept]
+
+
+class _Timed(BaseModel):
+    x: float
+    seconds: NonNegativeFloat
+
+
+class _Result(BaseModel):
+    scenario: dict[str, Any]
+    points: list[_Timed]
+    resume: _State
+
+
+def resume_state(results_version: int, points: Mapping[float, Progress]) -> dict[str, Any]:
+    """It holds no times, so it repeats whenever the counts do."""
+    kept = [
+        {"x": x, "chunks": own.next_fold, "folded": _counts(own.folded), "tail": _counts(own.tail)}
+        for x, own in points.items()
+        if own.stop_reason != StopReason.SKIPPED
+    ]
+    return {"results_version": results_version, "points": kept}
+
+
+def scenario_of(result: object) -> Scenario:
+    return parse_scenario(_read(result).scenario)
+
+
+def progress_in(result: object, scenario: Scenario) -> dict[float, Progress]:
+    """Of the points that `scenario` can go on with, and still equal a fresh run."""
+    earlier = _read(result)
+    before, version = parse_scenario(earlier.scenario), system_of(scenario).results_version
+    if differing := differing_fields(before, scenario):
+        message = "The earlier result had another value. Only the points and limits may change."
+        raise refusal(differing[0], message)
+    if (old := earlier.resume.results_version) != version:
+        raise _unfit(f"It has results version {old}, whose counts differ from those of {version}.")
+    seconds, found = {point.x: point.seconds for point in earlier.points}, {}
+    for kept in earlier.resume.points:
+        plan, old_plan = PointPlan(scenario, kept.x), PointPlan(before, kept.x)
+        if not kept.folded:
+            continue
+        if _COUNTS - set(kept.folded) or kept.folded["frames"] != plan.sizes.frames_before(
+            kept.chunks
+        ):
+            raise _unfit(f"Its counts at {kept.x:g} dB have been changed.")
+        if plan.frame_errors >= old_plan.frame_errors and plan.max_frames >= old_plan.max_frames:
+            folded = kept.folded | {"seconds": seconds.get(kept.x, 0.0)}
+            found[kept.x] = plan.reopened(Progress(folded, dict(kept.tail), kept.chunks))
+    return found
+
+
+def differing_fields(first: Scenario, second: Scenario) -> list[str]:
+    """Those that make two scenarios different links, and not just longer or shorter runs."""
+    own, other = link_fields(first), link_fields(second)
+    return [path for path in own | other if own.get(path) != other.get(path)]
+
+
+def link_fields(scenario: Scenario) -> dict[str, Any]:
+    fields = scenario.by_path().items()
+    return {
+        p: v for p, v in fields if not p.startswith("stop.") and p not in ("name", "sweep.values")
+    }
+
+
+def _read(result: object) -> _Result:
+    try:
+        return _Result.model_validate(result)
+    except ValidationError:
+        raise _unfit("It is not what `simcore run --json` prints.") from None
+
+
+def _unfit(cause: str) -> ScenarioError:
+    return refusal("", f"The earlier result cannot be resumed. {cause}")
+
+
+def _counts(tally: Tally) -> Tally:
+    return {name: value for name, value in tally.items() if name != "seconds"}

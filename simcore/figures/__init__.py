@@ -1,0 +1,1 @@
+"""One description of a figure, which the screen and every export draw."""

@@ -1,0 +1,28 @@
+"""The files of one scenario's points, for the command line."""
+
+from dataclasses import replace
+
+import simcore
+from simcore.figures.data import Sheet, axis_columns, point_rows
+from simcore.figures.description import Figure, look
+from simcore.figures.rates import rate_figure, rate_series
+from simcore.interface import Point
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+
+def sheet_of(scenario: Scenario, points: list[Point]) -> Sheet:
+    system = system_of(scenario)
+    about = {"curve": scenario.name, "system": scenario.system, "seed": str(scenario.seed)}
+    versions = {"version": simcore.__version__, "results_version": system.results_version}
+    axis = axis_columns(system.axes(scenario)[scenario.sweep.axis])
+    return Sheet(about | versions | axis, point_rows(points))
+
+
+def figure_of(scenario: Scenario, points: list[Point]) -> Figure:
+    system, rising = system_of(scenario), sorted(points, key=lambda point: point["x"])
+    series = rate_series("", scenario.name, look(0), rising, "fer")
+    axis = system.axes(scenario)[scenario.sweep.axis]
+    figure = rate_figure(series, axis, scenario.sweep.points, system.fer_title)
+    source = f"{scenario.name}: seed {scenario.seed}, simcore {simcore.__version__}"
+    return replace(figure, sources=[source])
