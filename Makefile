@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test test-services install lint docs benchmark
+.PHONY: run test test-services test-generic install lint docs atlas benchmark
 
 # For example: make run PORT=8001 WORKERS=4
 run: $(INSTALLED)
@@ -15,6 +15,10 @@ test: $(INSTALLED)
 test-services: $(INSTALLED)
 	$(BIN)/python -m tests.site.services -n 3 -m "services or database" tests/site
 
+# The simulator's tests, compiled for a processor with no AVX or FMA.
+test-generic: $(INSTALLED)
+	NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES= $(BIN)/python -m pytest -n 2 tests/simcore
+
 install: $(INSTALLED)
 
 lint: $(INSTALLED)
@@ -24,9 +28,15 @@ lint: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/python -m simcore.reference > docs/scenario-fields.md
+	$(BIN)/python -m simcore.atlas table docs/atlas.md
 
+# Runs the full budgets that the shipped results lack: all of them take about an hour.
+atlas: $(INSTALLED)
+	$(BIN)/python -m simcore.atlas ship $(PRESETS)
+
+# For example: make benchmark PART=queues
 benchmark: $(INSTALLED)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(or $(PART),kernels)
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Polarweb needs Python 3.11 or later. Name one: make PYTHON=python3.12 ...")'

@@ -1,82 +1,54 @@
-from collections.abc import Callable
-from statistics import median
+"""The benchmark command. Each part prints Markdown tables for docs/performance.md."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from benchmarks.cases import CASES, DESIGNED, LARGEST, PUBLISHED, REDESIGNED, Case, changed
-from benchmarks.contenders import Contender, baseline, kernels
-from benchmarks.lattices import against_paper, design_seconds
-from benchmarks.memory import peak_megabytes
-from simcore import formatting
-from simcore.stats.intervals import clopper_pearson
+from benchmarks import kernels, pages, peers, queues, rare, scaling
+from benchmarks.cases import BESIDE_PEERS, matching
 
-Row = tuple[str, ...]
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+Only = Annotated[str, typer.Argument(help="Part of a case's name, or a system.")]
+Seconds = Annotated[float, typer.Option(min=0.001, help="Of each side, in each round.")]
+Rounds = Annotated[int, typer.Option(min=1)]
 
 
-def main(
-    only: Annotated[str, typer.Argument(help="Part of a case's name, or a system.")] = "",
-    seconds: Annotated[float, typer.Option(min=0.001, help="Of each side, in each round.")] = 1.0,
-    rounds: Annotated[int, typer.Option(min=1)] = 3,
+@app.command("kernels")
+def beside_numpy(only: Only = "", seconds: Seconds = 1.0, rounds: Rounds = 3) -> None:
+    """Every system beside batched NumPy, and peak memory."""
+    kernels.main(only, seconds, rounds)
+
+
+@app.command("peers")
+def beside_peers(
+    only: Only = "",
+    aff3ct: Annotated[Path | None, typer.Option(exists=True, help="Its binary.")] = None,
+    sionna: Annotated[Path | None, typer.Option(exists=True, help="A Python that has it.")] = None,
+    prototype: Annotated[Path | None, typer.Option(exists=True, help="Its folder.")] = None,
+    seconds: Seconds = 1.0,
+    rounds: Rounds = 3,
 ) -> None:
-    """Whole-chain frames per CPU second, and peak memory, as Markdown tables."""
-
-    def against_numpy(case: Case) -> Row:
-        return _race(case, kernels(case), baseline(case), seconds, rounds)
-
-    def against_redesign(case: Case) -> Row:
-        each = changed(case, case.scenario.name, {"code.design": "instantaneous"})
-        return _race(case, kernels(case), kernels(each), seconds, rounds)
-
-    tables = [
-        (CASES, against_numpy, ("dB", "frames/s", "NumPy frames/s", "ratio", "FER", "NumPy FER")),
-        (REDESIGNED, against_redesign, ("dB", "one code", "each its own", "cost", "FER", "FER")),
-        (
-            PUBLISHED,
-            lambda case: against_paper(case, seconds * rounds),
-            ("dB", "a word", "paper", "ratio"),
-        ),
-        (DESIGNED, design_seconds, ("CPU time", "k")),
-        (LARGEST, lambda case: (f"{peak_megabytes(case):.0f}",), ("peak MB",)),
-    ]
-    printed = [_table(_matching(cases, only), measure, header) for cases, measure, header in tables]
-    if not any(printed):
-        raise typer.BadParameter(f"No case matches {only!r}.")
+    """Polar codes on AWGN beside each peer that is named, and Sionna if it is installed here."""
+    found: dict[str, peers.Peer] = {}
+    if aff3ct:
+        found |= {"AFF3CT": peers.Aff3ct(aff3ct), "AFF3CT, all-zero": peers.Aff3ct(aff3ct, True)}
+    if prototype:
+        found["prototype"] = peers.prototype(prototype)
+    if sionna or find_spec("sionna"):
+        found["Sionna"] = peers.sionna(sionna or Path(sys.executable))
+    if not found:
+        raise typer.BadParameter("Name at least one peer.")
+    peers.compare(matching(BESIDE_PEERS, only), found, seconds, rounds)
 
 
-def _matching(cases: list[Case], only: str) -> list[Case]:
-    return [case for case in cases if only in f"{case.scenario.system} {case.scenario.name}"]
-
-
-def _table(cases: list[Case], measure: Callable[[Case], Row], header: Row) -> bool:
-    if cases:
-        print("", _row("case", *header), _row("---", *["--:"] * len(header)), sep="\n")
-    for case in cases:
-        print(_row(case.scenario.name, *measure(case)), flush=True)
-    return bool(cases)
-
-
-def _race(case: Case, first: Contender, second: Contender, seconds: float, rounds: int) -> Row:
-    for _ in range(rounds):  # Taking turns lets a change in the machine's load hit both alike.
-        first.run_for(seconds)
-        second.run_for(seconds)
-    ratio = median(fast / slow for fast, slow in zip(first.speeds, second.speeds, strict=True))
-    return (
-        formatting.decibels(case.scenario.sweep.points[0]),
-        *(f"{float(f'{median(side.speeds):.3g}'):,.0f}" for side in (first, second)),
-        f"{ratio:.{int(ratio < 10)}f} ×",
-        *(_fer(side.errors, side.frames) for side in (first, second)),
-    )
-
-
-def _fer(errors: int, frames: int) -> str:
-    low, high = clopper_pearson(errors, frames)
-    return f"{errors / frames:.4f} ± {(high - low) / 2:.4f}"
-
-
-def _row(*cells: str) -> str:
-    return f"| {' | '.join(cells)} |"
-
+app.command("scaling", help=scaling.__doc__)(scaling.main)
+app.command("rare", help=rare.__doc__)(rare.main)
+app.command("queues", help=queues.__doc__)(queues.main)
+app.command("pages", help=pages.__doc__)(pages.main)
 
 if __name__ == "__main__":
-    typer.run(main)
+    app()

@@ -135,6 +135,8 @@ _WIDEST = {"channel.streams": 256, "channel.rx_antennas": 1024, "code.time_lengt
 
 # The largest that each system accepts.
 LARGEST = [
+    changed(_awgn(32768, 2.0, 1), "Memory: n = 32768, SC", {}),
+    changed(_awgn(32768, 2.0, 1, 32), "Memory: n = 32768, SCL-32", {}),
     changed(_awgn(65536, 3.0, 0), "Memory: n = 65536, SCL-256", _LONGEST | _FADED_QAM),
     changed(_mimo("2d", 16, 0.0, 0), "Memory: 2-D, 256 × 1024, SCL-256", _LONGEST | _WIDEST),
     changed(
@@ -159,3 +161,31 @@ LARGEST = [
         _LIST | {"decoder.list_size": 256, "outage.channels": 100},
     ),
 ]
+
+
+def _beside_peers(name: str, ebn0_db: float, code: dict[str, Any], **decoder: Any) -> Case:
+    return _case(name, "polar-awgn", "ebn0_db", ebn0_db, 0, code=code, decoder=decoder)
+
+
+_HALF = {"n": 1024, "k": 512}
+_AIDED, _5G = _HALF | {"crc": "crc16"}, _HALF | {"construction": "5g"}
+BESIDE_PEERS = [
+    _beside_peers("SC (128, 64)", 3.0, {"n": 128, "k": 64}),
+    _beside_peers("SC (1024, 512)", 2.5, _HALF),
+    _beside_peers("SC (4096, 2048)", 2.0, {"n": 4096, "k": 2048}),
+    _beside_peers("SC (32768, 27568)", 3.7, {"n": 32768, "k": 27568}),
+    _beside_peers("SCL-8 (1024, 512), CRC-16", 1.5, _AIDED, kind="scl", list_size=8),
+    _beside_peers("SCL-32 (1024, 512), CRC-16", 1.5, _AIDED, kind="scl", list_size=32),
+    _beside_peers(
+        "Adaptive SCL-8 (2048, 1024), CRC-32",
+        2.0,
+        {"n": 2048, "k": 1024, "crc": "crc32"},
+        kind="adaptive-scl",
+    ),
+    _beside_peers("SC (1024, 512), exact", 2.0, _5G, check_node="exact"),
+    _beside_peers("SCL-8 (1024, 512), exact", 1.5, _5G, kind="scl", check_node="exact"),
+]
+
+
+def matching(cases: list[Case], only: str) -> list[Case]:
+    return [case for case in cases if only in f"{case.scenario.system} {case.scenario.name}"]

@@ -4,6 +4,8 @@ import itertools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import median
+from typing import Self
 
 import numpy as np
 
@@ -18,17 +20,29 @@ _GROWN = 1000  # By this chunk every plan has reached its full size, as in a lon
 
 @dataclass
 class Contender:
-    step: Callable[[], tuple[int, int]]  # Gives frames and frame errors.
+    turn: Callable[[float], tuple[int, int, float]]  # Gives frames, frame errors and CPU seconds.
     frames: int = 0
     errors: int = 0
     speeds: list[float] = field(default_factory=list)
 
+    @classmethod
+    def of_steps(cls, step: Callable[[], tuple[int, int]]) -> Self:
+        def turn(seconds: float) -> tuple[int, int, float]:
+            started, counts = time.process_time(), np.zeros(2, int)
+            while time.process_time() - started < seconds:
+                counts += step()
+            return int(counts[0]), int(counts[1]), time.process_time() - started
+
+        return cls(turn)
+
     def run_for(self, seconds: float) -> None:
-        started, before = time.process_time(), self.frames
-        while time.process_time() - started < seconds:
-            frames, errors = self.step()
-            self.frames, self.errors = self.frames + frames, self.errors + errors
-        self.speeds.append((self.frames - before) / (time.process_time() - started))
+        frames, errors, taken = self.turn(seconds)
+        self.frames, self.errors = self.frames + frames, self.errors + errors
+        self.speeds.append(frames / taken)
+
+    def ratio_to(self, other: Self) -> str:
+        ratio = median(own / its for own, its in zip(self.speeds, other.speeds, strict=True))
+        return f"{ratio:.{(ratio < 10) + (ratio < 3)}f} ×"
 
 
 def kernels(case: Case) -> Contender:
@@ -42,7 +56,7 @@ def kernels(case: Case) -> Contender:
         return tally["frames"], tally["frame_errors"]
 
     step()  # Compiles.
-    return Contender(step)
+    return Contender.of_steps(step)
 
 
 def baseline(case: Case) -> Contender:
@@ -54,4 +68,4 @@ def baseline(case: Case) -> Contender:
         errors = plain_bit_errors(scenario, code, x, case.batch, rng)
         return case.batch, int(np.count_nonzero(errors))
 
-    return Contender(step)
+    return Contender.of_steps(step)

@@ -6,16 +6,20 @@ import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 from benchmarks.cases import Case, changed
 
 
-def peak_megabytes(case: Case) -> float:
-    """In a fresh process, after another has filled the cache of compiled code."""
-    fields = changed(case, case.scenario.name, {"stop.max_frames": 8}).scenario.to_dict()
+def peak_megabytes(case: Case) -> tuple[str, ...]:
+    """In fresh processes, after another has filled the cache of compiled code."""
+    budgets = [8, 8, *([800] if case.batch else [])]
+    runs = ({"stop.max_frames": frames, "stop.frame_errors": 10**9} for frames in budgets)
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        return [pool.submit(_work, fields).result() for _ in range(2)][-1]
+        fields = (changed(case, case.scenario.name, run).scenario.to_dict() for run in runs)
+        peaks = [f"{pool.submit(_work, own).result():.0f}" for own in fields]
+    return *peaks[1:], *["–"] * (3 - len(peaks))
 
 
 def _work(fields: dict[str, Any]) -> float:
@@ -29,5 +33,7 @@ def _work(fields: dict[str, Any]) -> float:
 
         simcore.design(fields)
         simcore.run(fields, jobs=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux, getrusage would count the parent's peak as well.
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6

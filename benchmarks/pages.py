@@ -85,7 +85,3 @@ def _timings(user: Any) -> Iterator[Row]:
                 assert client.get(address).status_code == 200
                 times.append(time.perf_counter() - started)
         yield name, str(len(queries)), f"{1000 * median(times):.0f} ms"
-
-
-if __name__ == "__main__":
-    main()

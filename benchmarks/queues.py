@@ -104,7 +104,3 @@ def _cpu_seconds(parent: int) -> float:
             if parent in (int(path.parent.name), int(fields[1])):
                 ticks += sum(map(int, fields[11:15]))
     return ticks / os.sysconf("SC_CLK_TCK")
-
-
-if __name__ == "__main__":
-    main()

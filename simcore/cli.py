@@ -13,13 +13,17 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 import simcore
+from simcore.atlas import listing, outcomes
+from simcore.engine.local import usable_cores
 from simcore.engine.resume import scenario_of
 from simcore.figures.files import PLOT_KINDS, data_file, plot_file
 from simcore.figures.single import figure_of, sheet_of
 from simcore.loading import read_scenario
+from simcore.presets import Preset, all_presets
+from simcore.scenario.errors import echo
 from simcore.scenario.files import LARGEST_FILE, decode_text, read_tables
 from simcore.scenario.model import Scenario
-from simcore.terminal import print_designs, print_points
+from simcore.terminal import print_atlas, print_designs, print_points
 
 EXIT_REFUSED, EXIT_INTERRUPTED = 2, 130
 
@@ -88,10 +92,45 @@ def design(file: File, as_json: AsJson = False) -> None:
         print_designs(scenario, result["designs"])
 
 
+@app.command()
+def atlas(
+    ids: Annotated[
+        list[str] | None, typer.Argument(help="Presets or claims to run, or `all`.")
+    ] = None,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="The budget of the shipped results.")
+    ] = False,
+) -> None:
+    """List the papers' claims with their verdicts, from the shipped results or from a fresh run."""
+    presets = _presets_named(ids) if ids else all_presets().values()
+    results = {preset: [] if ids else outcomes.shipped(preset) for preset in presets}
+    for preset, own in results.items() if ids else ():
+        for curve in preset.full_curves if full else preset.curves:
+            with _working(f"{preset.id}: {curve.name}") as show:
+                own.append(
+                    outcomes.run_curve(curve, preset.design_only, jobs or usable_cores(), show)
+                )
+    if as_json:
+        _print_json(listing.as_json(results, with_curves=bool(ids)))
+    else:
+        print_atlas(results, with_curves=bool(ids))
+
+
+def _presets_named(ids: list[str]) -> list[Preset]:
+    known, names = all_presets(), [name.partition("/")[0] for name in ids]
+    if "all" in names:
+        return [preset for preset in known.values() if not preset.ask]
+    if unknown := [name for name in names if name not in known]:
+        _refuse(f"There is no preset {echo(unknown[0])}. Use all, or one of: {', '.join(known)}.")
+    return [known[name] for name in names]
+
+
 @contextmanager
 def _working(doing: str) -> Iterator[Callable[[float], None]]:
     """Shows progress on standard error, and a refusal that only the work can find."""
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     try:
         with Progress(*columns, TimeElapsedColumn(), console=Console(stderr=True)) as bar:
             task = bar.add_task("Preparing (a first run compiles)", total=1)

@@ -7,6 +7,11 @@ from typing import Any
 from simcore.interface import Axis
 
 MISSING = "–"
+ESTIMATED = "IS estimate"
+ESTIMATE_NOTE = (
+    "Rates marked ≈ are importance-sampling estimates. Their errors count tilted frames, and give "
+    "no rate. An unsettled one rests on a few frames, and tends to read low."
+)
 
 
 def rate(value: float | None) -> str:
@@ -23,7 +28,7 @@ def rate(value: float | None) -> str:
 def measured(point: Mapping[str, Any], name: str) -> str:
     """A point's `fer` or `ber`. With no errors it is an upper limit, never a measured 0."""
     if point[name] != 0:
-        return rate(point[name])
+        return "≈ " * bool(point[name] and "estimator" in point) + rate(point[name])
     return f"< {rate(limit)}" if (limit := point[f"{name}_high"]) else "no errors"
 
 

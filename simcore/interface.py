@@ -73,6 +73,7 @@ class Overlay(NamedTuple):
 
     key: str
     label: str
+    trials: int = 0  # If it is the share of so many random trials.
 
 
 class Bound(NamedTuple):
@@ -91,6 +92,8 @@ class System(ABC, Generic[S]):
     lanes = 1  # Frames that the kernel simulates together.
     rank = 100  # Place in menus.
     fer_title = "Frame error rate"
+    paper = ""  # The citation for its presets' claims.
+    our_choices = ""  # Where that paper is silent.
 
     @property
     def presets_folder(self) -> Path:

@@ -1,6 +1,6 @@
 """Results as tables for the terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
@@ -8,6 +8,9 @@ from rich.console import Console
 from rich.table import Table
 
 from simcore import formatting
+from simcore.atlas.listing import findings_in
+from simcore.atlas.outcomes import Outcome
+from simcore.presets import Preset
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
@@ -24,12 +27,14 @@ def print_points(scenario: Scenario, points: list[dict[str, Any]]) -> None:
             formatting.measured(point, "fer"),
             formatting.interval(point, "fer"),
             formatting.measured(point, "ber"),
-            point["stop_reason"],
+            point["stop_reason"] + ", unsettled" * point.get("unsettled", False),
             formatting.duration(point["seconds"]) if point["frames"] else formatting.MISSING,
         ]
         for point in points
     )
     _print_table(scenario, [*headers, "Time"], rows)
+    if scenario.weighted:
+        print(formatting.ESTIMATE_NOTE)
 
 
 def print_designs(scenario: Scenario, designs: list[dict[str, Any]]) -> None:
@@ -38,6 +43,21 @@ def print_designs(scenario: Scenario, designs: list[dict[str, Any]]) -> None:
     _print_table(scenario, names, rows)
     if any(isinstance(value, list) and len(value) > _LONGEST_LIST for value in designs[0].values()):
         print("Long lists are cut short. --json prints them whole.")
+
+
+def print_atlas(results: Mapping[Preset, Sequence[Outcome]], with_curves: bool) -> None:
+    for preset, outcomes in results.items():
+        print(f"\n{preset.id}: {preset.title}" + f" ({preset.figure})" * bool(preset.figure))
+        for outcome in outcomes if with_curves else ():
+            if preset.design_only:
+                print_designs(
+                    outcome.scenario, [{"x": x} | own for x, own in outcome.designs.items()]
+                )
+            else:
+                print_points(outcome.scenario, outcome.points)
+        for found in findings_in(preset, outcomes):
+            verdict = f"{found.verdict.words}: {found.measured}" if found.verdict else "No verdict."
+            print(f"  {found.claim.says}\n    {verdict}")
 
 
 def _brief(value: Any) -> str:

@@ -1,30 +1,21 @@
-"""The other ways to make runs: grids, presets and imports."""
+from typing import Any
 
-from typing import Any, Literal
-
-from django.db import transaction
-from django.http import Http404
 from ninja import Router, Schema, Status
 from pydantic import Field
 
 from polarweb.accounts.requests import SignedInRequest
-from polarweb.api.checking import checked, team_for
+from polarweb.api.checking import team_for
 from polarweb.api.runs import CONTROLS, Control, top_up_all
 from polarweb.api.schemas import Changed, GridTopUp, Request
-from polarweb.imports.form import ImportForm, stated_answers
-from polarweb.imports.table import read_table
 from polarweb.runs.access import Right, find
 from polarweb.runs.crossing import Crossing, cross
 from polarweb.runs.grids import fill_grid, members, recipe_of
-from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Grid
 from polarweb.runs.outlook import most_seconds
 from polarweb.runs.scenario_form import checked_name
 from polarweb.teams.trash import delete_work, restore_work
 from simcore.loading import system_named
-from simcore.presets import all_presets
 from simcore.scenario.fields import flatten
-from simcore.scenario.files import decode_text
 
 router = Router()
 
@@ -51,29 +42,6 @@ class GridResult(Schema):
     name: str
     runs: list[int]
     left_out: list[tuple[str, str]]
-
-
-class Started(Schema):
-    runs: list[int]
-
-
-class ImportRequest(Request):
-    """What an AFF3CT trace or an exported CSV states of itself may be left out."""
-
-    text: str = Field(description="The file.")
-    name: str | None = None
-    source: str | None = None
-    axis: str | None = Field(None, description="The quantity, such as `ebn0` or `esn0`.")
-    crc: Literal["overhead", "counted"] | None = Field(
-        None, description="What its Eb/N0 takes a CRC as."
-    )
-    k: int | None = None
-    crc_bits: int | None = None
-    n: int | None = None
-    symbol_bits: int | None = None
-    columns: list[str] | None = Field(
-        None, examples=[["x", "fer", ""]], description="If headings do not say."
-    )
 
 
 @router.post("/grids/preview", response=GridPreview, summary="Count and cost a grid")
@@ -131,42 +99,6 @@ def top_up_grid(request: SignedInRequest, id: int, body: GridTopUp) -> dict[str,
 def control_grid(request: SignedInRequest, id: int, control: Control) -> dict[str, int]:
     runs = members(find(Grid, request.user, id, Right.CHANGE))
     return {"changed": sum(CONTROLS[control](run, by=request.user) for run in runs)}
-
-
-@router.get("/presets", summary="List the presets")
-def list_presets(request: SignedInRequest) -> list[dict[str, Any]]:
-    return [
-        {
-            "id": p.id,
-            "title": p.title,
-            "question": p.question,
-            "curves": [c.to_dict() for c in p.curves],
-        }
-        for p in all_presets().values()
-    ]
-
-
-@router.post("/presets/{slug:id}/start", response={201: Started}, summary="Start a preset")
-@transaction.atomic
-def start_preset(
-    request: SignedInRequest, id: str, team: int | None = None
-) -> Status[dict[str, Any]]:
-    if not (preset := all_presets().get(id)):
-        raise Http404
-    own: dict[str, Any] = {"team": team_for(request.user, team), "design_only": preset.design_only}
-    return Status(201, {"runs": [start_run(c, by=request.user, **own).pk for c in preset.curves]})
-
-
-@router.post("/imports", response={201: Started}, summary="Import curves")
-def import_curves(
-    request: SignedInRequest, body: ImportRequest, team: int | None = None
-) -> Status[dict[str, Any]]:
-    table = read_table(decode_text(body.text.encode(errors="replace")))
-    answers = stated_answers(table) | body.model_dump(exclude_none=True)
-    answers |= {f"column-{place}": role for place, role in enumerate(body.columns or ())}
-    checked(form := ImportForm(table, answers))
-    runs = form.save(team_for(request.user, team), by=request.user)
-    return Status(201, {"runs": [run.pk for run in runs]})
 
 
 def _crossed(body: GridRequest) -> Crossing:

@@ -11,7 +11,7 @@ from ninja.security import HttpBearer
 
 import simcore
 from polarweb.accounts.models import ApiToken, User
-from polarweb.api import comparisons, grids, runs
+from polarweb.api import comparisons, grids, imports, presets, runs
 from polarweb.api.schemas import scenario_schemas
 from polarweb.refused import Refused
 from simcore.presets import all_presets
@@ -40,7 +40,9 @@ class Api(NinjaAPI):
 
 api = Api(title="Polarweb API", version=simcore.__version__, auth=TokenAuth(), urls_namespace="api")
 api.add_router("", runs.router, tags=["runs"])
-api.add_router("", grids.router, tags=["grids, presets and imports"])
+api.add_router("", grids.router, tags=["grids"])
+api.add_router("", presets.router, tags=["atlas"])
+api.add_router("", imports.router, tags=["imports"])
 api.add_router("", comparisons.router, tags=["comparisons"])
 
 

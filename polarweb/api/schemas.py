@@ -109,3 +109,7 @@ def scenario_schemas() -> tuple[dict[str, Any], dict[str, Any]]:
         ref_template="#/components/schemas/{model}",
     )
     return {"oneOf": list(each.values())}, shared["$defs"]
+
+
+class Started(Schema):
+    runs: list[int]

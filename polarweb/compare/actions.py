@@ -17,7 +17,7 @@ from polarweb.compare.models import SavedComparison
 from polarweb.compare.selection import read_points, write_places
 from polarweb.refused import Refused
 from polarweb.runs.access import Right, find, find_simulated
-from polarweb.runs.lifecycle import start_run
+from polarweb.runs.atlas import adopt_shipped, start_curves
 from polarweb.runs.preset_form import PresetForm
 from polarweb.runs.top_up import take_offer
 from polarweb.runs.views.lists import PAGE_SIZE, home
@@ -26,16 +26,20 @@ from simcore.scenario.errors import ScenarioError
 
 
 @require_POST
-@transaction.atomic
 def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
     if not (preset := all_presets().get(preset_id)):
         raise Http404
     if not (form := PresetForm(preset, request.POST)).is_valid():
         return home(request, refused=form)
-    runs = [start_run(c, by=request.user, design_only=preset.design_only) for c in form.curves]
+    team, budget = request.user.home_team(), request.POST.get("budget")
+    if budget == "shipped":
+        runs = adopt_shipped(preset, team, by=request.user)
+    else:
+        runs = start_curves(preset, form.curves, team, by=request.user)
     if len(runs) == 1:
         return redirect(runs[0])
     query = {"runs": write_places([run.pk for run in runs]), "preset": preset_id, **preset.view}
+    query |= preset.full_view if budget in ("full", "shipped") else {}
     return redirect(f"{reverse('compare:page')}?{urlencode(query, safe=',')}")
 
 

@@ -51,6 +51,7 @@ class Comparison:
         self.pairing = next((p for p in self.pairings if p.key == query.get("equal")), None)
         self.curves = self.pairing.curves if self.pairing else every
         self.simulated = simulated(self.curves)
+        self.stored = [curve for curve in self.simulated if curve.run.pk]  # Not those that ship.
         self.hidden = set(query.get("hide", "").split(",")) - {""}
         self.view = next(
             (
@@ -111,7 +112,14 @@ class Comparison:
 
     @property
     def overlays(self) -> list[str]:
-        return sorted({own.label for curve in self.curves for own in overlays_of(curve, self.rate)})
+        return sorted(
+            {
+                own.label
+                for curve in self.curves
+                for own in overlays_of(curve, self.rate)
+                if not curve.run.design_only
+            }
+        )
 
     @property
     def curve_pictures(self) -> list[tuple[Curve | None, list[Picture]]]:
@@ -125,6 +133,14 @@ class Comparison:
     @property
     def converted(self) -> list[Plotted]:
         return [curve for curve in self.curves if curve.own_axis.quantity != self.axis.quantity]
+
+    @property
+    def has_estimates(self) -> bool:
+        return any(curve.estimated for curve in self.curves)
+
+    @property
+    def has_frames(self) -> bool:
+        return not all(curve.run.design_only for curve in self.curves)
 
     @property
     def has_limit(self) -> bool:
@@ -159,13 +175,13 @@ class Comparison:
     @cached_property
     def designs(self) -> dict[str, Any]:
         """What the template needs to show each run's panels, and where their codes differ."""
-        first = self.simulated[: MOST_DESIGNS if self.view == "designs" else MOST_BESIDE_CURVES + 1]
+        first = self.stored[: MOST_DESIGNS if self.view == "designs" else MOST_BESIDE_CURVES + 1]
         choice = DesignChoice(first, self.axis, self._query.get("at"))
         version = choice.version()
         shown: dict[str, Any] = {
             "choice": choice,
             "version": version,
-            "all": first == self.simulated,
+            "all": first == self.stored,
         }
         if version == self._shown:
             return shown

@@ -9,7 +9,7 @@ from simcore.scenario.numbers import write_list
 _LONGEST_CELL = 60
 
 # Differences that tilt a comparison without being its subject.
-_TILTING_FIELDS = ("code.design_snr_db", "decoder.check_node")
+_TILTING_FIELDS = {"code.design_snr_db": "design SNR", "decoder.check_node": "check-node rule"}
 _TILTING_FACTS = {"rate": "rate", "crc_bits": "CRC length"}
 _TILTING_FER = {"frame_bits": "payload per frame (their BERs compare more fairly)"}
 
@@ -31,7 +31,7 @@ def unequal_terms(curves: list[Plotted], found: list[Difference], rate: str) -> 
     known = {name: [c.run.facts[name] for c in curves if name in c.run.facts] for name in facts}
     terms = [label for name, label in facts.items() if _varies(known[name])]
     fields = {difference.field for difference in found}
-    return terms + [path for path in _TILTING_FIELDS if path in fields]
+    return terms + [label for path, label in _TILTING_FIELDS.items() if path in fields]
 
 
 def _varies(values: list[Any]) -> bool:

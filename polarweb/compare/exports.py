@@ -36,7 +36,8 @@ def _source(curve: Plotted) -> str:
     if isinstance(curve, ImportedCurve):
         return f"Run {run.number}, {run.name}: imported from {curve.source}"
     versions = f"Polarweb {run.software_version}, results version {run.results_version}"
-    return f"Run {run.number}, {run.name}: {run.system}, seed {curve.fields['seed']}, {versions}"
+    origin = f"Run {run.number}" if run.pk else "Shipped result"
+    return f"{origin}, {run.name}: {run.system}, seed {curve.fields['seed']}, {versions}"
 
 
 def _sheet(comparison: Comparison, curve: Plotted, rows: list[dict[str, Any]]) -> Sheet:
@@ -44,7 +45,9 @@ def _sheet(comparison: Comparison, curve: Plotted, rows: list[dict[str, Any]]) -
     about: dict[str, Any] = {"curve": curve.label, "run": run.number, "system": run.system}
     if isinstance(curve, Curve):
         about |= {"seed": str(curve.scenario.seed), "version": run.software_version}
-        about |= {"results_version": run.results_version}
+        about |= {"results_version": run.results_version} | (
+            {"shipped": True} if run.shipped else {}
+        )
     elif isinstance(curve, ImportedCurve):
         about |= {"source": curve.source}
     about |= axis_columns(comparison.axis)

@@ -10,7 +10,9 @@ from polarweb.compare.comparison import Comparison
 from polarweb.compare.models import SavedComparison
 from polarweb.compare.selection import Places, curves_at, read_places, runs_for, shared_axes
 from polarweb.refused import Refused
+from polarweb.runs.atlas import shipped_curves
 from polarweb.runs.curves import Plotted
+from simcore.presets import Preset
 
 NO_SHARED_AXIS = "These runs measure SNR in ways that do not convert into each other"
 
@@ -64,3 +66,28 @@ class Subject:
         if not (comparison := self.comparison()):
             raise Refused(f"{NO_SHARED_AXIS}." if self.placed else "There are no runs to compare.")
         return comparison
+
+
+@dataclass
+class Shipped(Subject):
+    """A preset's results, as they come with the package."""
+
+    preset: Preset
+
+    @cached_property
+    def query(self) -> QueryDict:
+        query = self.asked.copy()
+        opening = {} if "runs" in query else self.preset.view | self.preset.full_view
+        for name, value in opening.items():
+            query.setdefault(name, value)
+        query["runs"] = ",".join(curve.key for curve in self.placed.values())
+        query["preset"] = self.preset.id
+        return query
+
+    @property
+    def fixed(self) -> bool:
+        return True
+
+    @cached_property
+    def placed(self) -> dict[int, Plotted]:
+        return dict(enumerate(shipped_curves(self.preset)))

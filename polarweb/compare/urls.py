@@ -5,6 +5,8 @@ from polarweb.compare import actions, views
 app_name = "compare"
 urlpatterns = [
     path("presets/<slug:preset_id>/start/", actions.start_preset, name="start-preset"),
+    path("atlas/<slug:preset_id>/", views.shipped_page, name="shipped"),
+    path("atlas/<slug:preset_id>/export.<slug:kind>", views.shipped_page, name="export-shipped"),
     path("comparisons/", actions.listed, name="list"),
     path("compare/", views.page, name="page"),
     path("compare/export.<slug:kind>", views.page, name="export"),

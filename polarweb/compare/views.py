@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
@@ -15,15 +15,19 @@ from polarweb.compare.exports import exported
 from polarweb.compare.models import SavedComparison
 from polarweb.compare.saving import canonical
 from polarweb.compare.selection import runs_for, write_places
-from polarweb.compare.subject import NO_SHARED_AXIS, Subject
+from polarweb.compare.subject import NO_SHARED_AXIS, Shipped, Subject
 from polarweb.refused import Refused
 from polarweb.runs.access import find
+from polarweb.runs.cards import card_of
 from polarweb.runs.curves import Plotted
 from polarweb.runs.figure import chosen_rate, simulated
 from polarweb.runs.live import shown_version
 from polarweb.runs.models import Run, State
+from simcore.atlas.outcomes import shipped
+from simcore.atlas.verdicts import findings, verdict_counts
 from simcore.engine.report import FEW_ERRORS
 from simcore.presets import all_presets
+from simcore.systems import all_systems
 
 _OFFERED_RUNS = 100
 
@@ -40,6 +44,12 @@ def page(request: SignedInRequest, kind: str = "") -> HttpResponse:
 def saved_page(request: SignedInRequest, comparison_id: int, kind: str = "") -> HttpResponse:
     saved = find(SavedComparison, request.user, comparison_id)
     return _answer(request, Subject(request.user, saved, request.GET), kind)
+
+
+def shipped_page(request: SignedInRequest, preset_id: str, kind: str = "") -> HttpResponse:
+    if not (preset := all_presets().get(preset_id)) or not shipped(preset):
+        raise Http404
+    return _answer(request, Shipped(request.user, None, request.GET, preset), kind)
 
 
 @login_not_required
@@ -72,9 +82,16 @@ def _context(request: HttpRequest, subject: Subject) -> dict[str, Any]:
     curves = comparison.curves if comparison else list(subject.placed.values())
     runs = [*simulated(curves)]
     differing = differences(list(runs))
+    preset = all_presets().get(subject.query.get("preset", ""))
+    every = ((curve.scenario, curve.described()) for curve in simulated([*subject.placed.values()]))
+    found = findings(preset, every) if preset else []
     live = bool(subject.reader) and any(curve.run.active for curve in curves)
     return {
-        "preset": all_presets().get(subject.query.get("preset", "")),
+        "preset": preset,
+        "findings": found,
+        "verdicts": verdict_counts(found),
+        "ships": preset and bool(shipped(preset)),
+        "system": preset and all_systems()[preset.system],
         "places": write_places(subject.places),
         "subject": subject,
         "comparison": comparison,
@@ -95,6 +112,8 @@ def _keeping(request: HttpRequest, subject: Subject) -> dict[str, Any]:
     reader, saved = subject.reader, subject.saved
     if reader is None:
         return {"saved": saved}
+    if isinstance(subject, Shipped):
+        return {"member": True, "shipped": card_of(subject.preset)}
     context: dict[str, Any] = {"saved": saved, "member": True}
     team = saved.team_id if saved else next(iter(subject.placed.values())).run.team_id
     context["may_change"] = reader.role_in(team) != Role.VIEWER

@@ -10,7 +10,7 @@ from polarweb.imports.columns import ROLES, plain
 from polarweb.imports.table import Table
 from simcore.interface import Point
 from simcore.scenario.errors import echo, refusal
-from simcore.scenario.model import round_sweep_value
+from simcore.scenario.model import WEIGHTED, round_sweep_value
 from simcore.stats.intervals import clopper_pearson
 
 MOST_CURVES, MOST_IMPORTED_POINTS = 200, 2000
@@ -29,14 +29,19 @@ def exported_column(table: Table, name: str) -> int | None:
 def read_curves(table: Table, roles: Sequence[str]) -> dict[str, list[Point]]:
     """By name, which is empty if the table has just one curve and does not name it."""
     curves: dict[str, dict[float, tuple[int, Point]]] = defaultdict(dict)
-    mark, kind, run = table.decimal_mark, *(exported_column(table, n) for n in ("kind", "run"))
+    mark = table.decimal_mark
+    kind, run, unsettled = (exported_column(table, n) for n in ("kind", "run", "unsettled"))
     names: dict[tuple[str, str], str] = {}
     for heading, columns in _column_sets(table, roles):
         for line, cells in table.rows:
             if kind is not None and cells[kind] in ("not-run", "guide"):
                 continue
-            read = partial(_cell, line, cells, columns)
+            estimated = unsettled is not None and bool(cells[unsettled])
+            read = partial(_cell, line, cells, _uncounted(columns) if estimated else columns)
             if point := _point(line, read, mark):
+                if unsettled is not None and estimated:
+                    point["estimator"] = WEIGHTED
+                    point["unsettled"] = cells[unsettled].lower() == "true"
                 own = cells[columns["curve"]].removeprefix("'") if "curve" in columns else ""
                 name = _distinct(
                     f"{own} {heading}".strip(), "" if run is None else cells[run], names
@@ -50,6 +55,11 @@ def read_curves(table: Table, roles: Sequence[str]) -> dict[str, list[Point]]:
     if not curves:
         raise refusal("", "No row has an error rate. Check what each column holds.")
     return {name: [own[x][1] for x in sorted(own)] for name, own in curves.items()}
+
+
+def _uncounted(columns: dict[str, int]) -> dict[str, int]:
+    """An estimate's counts give no rate."""
+    return {role: at for role, at in columns.items() if role not in _RATES["fer"]}
 
 
 def _distinct(name: str, run: str, names: dict[tuple[str, str], str]) -> str:
@@ -105,6 +115,8 @@ def _point(line: int, read: Callable[..., Any], mark: str) -> Point | None:
         limit = read(rate, lambda cell: _read_rate(cell[1:]) if cell.startswith("<") else None)
         point[rate] = 0.0 if limit else read(rate, _read_rate)
         point[f"{rate}_high"] = limit or point[f"{rate}_high"]
+        if point[rate] is None and point[f"{rate}_high"]:  # An exported upper limit.
+            point[rate] = 0.0
         if point[trials] and point[errors] is not None:
             _take_counts(line, point, rate)
         else:

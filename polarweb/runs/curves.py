@@ -1,10 +1,13 @@
 """A run's results, as pages and the API read them."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+from polarweb.runs import models
 from polarweb.runs.models import OPEN_REASONS, Batch, Run
 from polarweb.runs.waiting import Waiting
+from simcore import formatting
 from simcore.engine.plan import PointPlan
 from simcore.engine.report import report_point
 from simcore.engine.resume import resume_state
@@ -28,8 +31,13 @@ class Plotted:
 
     @property
     def name(self) -> str:
-        """In a legend. No label hides where a curve came from."""
-        return self.label
+        """In a legend. No label hides that a curve is imported, or an estimate."""
+        marks = ["imported"] * self.run.imported + [formatting.ESTIMATED] * self.estimated
+        return f"{self.label} ({', '.join(marks)})" if marks else self.label
+
+    @property
+    def estimated(self) -> bool:
+        return "estimator" in self.points[0]
 
     def shift(self, axis: Axis) -> float:
         """What to add to a sweep value to have it as `axis`'s quantity."""
@@ -37,12 +45,12 @@ class Plotted:
 
     def points_on(self, axis: Axis) -> list[Point]:
         shift = self.shift(axis)
-        return sorted((p | {"x": p["x"] + shift} for p in self._described()), key=lambda p: p["x"])
+        return sorted((p | {"x": p["x"] + shift} for p in self.described()), key=lambda p: p["x"])
 
     def result(self) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _described(self) -> list[Point]:
+    def described(self) -> list[Point]:
         return self.points
 
 
@@ -55,10 +63,6 @@ class ImportedCurve(Plotted):
         self.facts = {name: Fact(name, value) for name, value in run.facts.items()}
         self.facts.pop("points")
         self.fields = {}
-
-    @property
-    def name(self) -> str:
-        return f"{self.label} (imported)"
 
     def result(self) -> dict[str, Any]:
         imported = {"source": self.source, "axis": self.own_axis.quantity}
@@ -75,9 +79,10 @@ def curve_of(run: Run) -> Plotted:
 
 
 class Curve(Plotted):
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, stored: Iterable[models.Point] | None = None) -> None:
+        """`stored` stands in for the points of a run that is in no database."""
         super().__init__(run)
-        self.scenario, self.stored = run.scenario, list(run.points.all())
+        self.scenario, self.stored = run.scenario, list(stored or run.points.all())
         self.system = system_of(self.scenario)
         self.points = [report_point(self.scenario, p.x, p.progress) for p in self.stored]
         axes = self.system.axes(run.designed)
@@ -86,7 +91,7 @@ class Curve(Plotted):
         self.facts, self.fields = self.system.facts(run.designed), self.scenario.by_path()
         self.fer_title = self.system.fer_title
 
-    def _described(self) -> list[Point]:
+    def described(self) -> list[Point]:
         """Each with the short keys of its design."""
         pairs = zip(self.points, self.stored, strict=True)
         return [point | {"design": stored.summary or {}} for point, stored in pairs]

@@ -79,6 +79,8 @@ def settle_run(locked: Run) -> None:
     points, batches = locked.points.all(), Batch.objects.filter(point__run=locked)
     skipped = beyond_target(locked.scenario, {point.x: point.progress for point in points})
     points.filter(x__in=skipped).update(stop_reason=StopReason.SKIPPED, wants_work=False)
+    if locked.scenario.stop.target_fer:
+        points.filter(stop_reason="").update(wants_work=True)
     batches.exclude(point__stop_reason="").exclude(first_chunk=Batch.DESCRIBE).delete()
     unfinished = Q(summary__isnull=True) | (Q() if locked.design_only else Q(stop_reason=""))
     if not points.exclude(x__in=skipped).filter(unfinished).exists():

@@ -25,8 +25,11 @@ class PresetForm(forms.Form):
 
     def clean(self) -> None:
         typed = {path: text for path, text in self.cleaned_data.items() if text}
+        curves = (
+            self.preset.full_curves if self.data.get("budget") == "full" else self.preset.curves
+        )
         try:
-            self.curves = [_changed(curve, typed) for curve in self.preset.curves]
+            self.curves = [_changed(curve, typed) for curve in curves]
         except ScenarioError as error:
             for problem in error.problems:
                 own = problem.field in self.fields

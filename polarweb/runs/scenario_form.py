@@ -21,7 +21,7 @@ from simcore.scenario.numbers import write_list, write_number
 
 Texts = dict[str, Any]  # What each input shows, by dotted path.
 _LONGEST_ON_A_LINE = 16
-_SHARED_LAST = {"sweep": 1, "stop": 2, "name": 3}
+_SHARED_LAST = {"sweep": 1, "estimator": 2, "stop": 3, "name": 4}
 
 
 class Row(NamedTuple):

@@ -32,9 +32,9 @@ class TopUpForm(forms.Form):
 
     def __init__(self, runs: Sequence[Run], data: Any = None) -> None:
         super().__init__(data, label_suffix="")
-        self.runs, stop = runs, runs[0].scenario.stop
+        self.runs, fields = runs, runs[0].scenario.by_path()
         for name in Limits._fields:
-            if now := getattr(stop, name):
+            if now := fields.get(f"stop.{name}"):
                 self.fields[name].widget.attrs["placeholder"] = f"now {now:,}"
             else:  # No limit is the highest of all.
                 del self.fields[name]

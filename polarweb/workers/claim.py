@@ -14,6 +14,7 @@ from polarweb.runs.waiting import leases_by_owner
 from polarweb.workers.ranking import ranked_points, waiting_points
 from polarweb.workers.watch import Watch
 from simcore.engine.plan import PointPlan, StopReason
+from simcore.engine.report import beyond_target
 from simcore.interface import Code, Tally
 
 _CANDIDATES = 32
@@ -97,8 +98,18 @@ def _new_batch(run: Run, point: Point, plan: PointPlan) -> Batch | None:
         return None if under_way else Batch(point=point, first_chunk=Batch.DESIGN, count=0)
     if (run.design_only or point.next_issue or point.stop_reason) and _lacks_description(point):
         return Batch(point=point, first_chunk=Batch.DESCRIBE, count=0)
+    if _is_likely_skipped(run, point):
+        return None
     sharing = point.batches.filter(expires__isnull=False).count() + 1
     if run.design_only or not (chunks := plan.next_batch(point.progress, sharing)):
         return None
     point.next_issue = chunks.stop
     return Batch(point=point, first_chunk=chunks.start, count=len(chunks))
+
+
+def _is_likely_skipped(run: Run, point: Point) -> bool:
+    """Such a point waits until another ends, when `settle_run` skips it or offers it again."""
+    if run.scenario.stop.target_fer is None or not point.folded:
+        return False
+    progress = {own.x: own.progress for own in run.points.defer("summary")}
+    return point.x in beyond_target(run.scenario, progress, so_far=True)

@@ -11,10 +11,9 @@ from polarweb.runs.lifecycle import fail_run, lock_run, settle_run
 from polarweb.runs.models import Batch, Description, Design, Point, Run, Usage
 from polarweb.workers.claim import Claim
 from simcore.engine.plan import PointPlan
+from simcore.engine.report import short_keys
 from simcore.interface import Code, Tally
 from simcore.systems import system_of
-
-_LONGEST_SHORT_LIST = 16
 
 
 @transaction.atomic
@@ -26,7 +25,7 @@ def store_code(claim: Claim, code: Code) -> None:
             run.note_facts()
             run.save(update_fields=["settled", "facts"])
         Design.objects.filter(pk=batch.point.design_id).update(code=code)
-        Point.objects.filter(design=batch.point.design_id, stop_reason="").update(wants_work=True)
+        Point.objects.filter(design=batch.point.design_id).update(wants_work=True)
         batch.delete()
         _charge(run, claim.watch.seconds)
 
@@ -38,8 +37,7 @@ def store_description(claim: Claim, keys: dict[str, Any]) -> None:
         code = claim.code or {}
         content = {name: value for name, value in keys.items() if code.get(name, ...) != value}
         Description.objects.update_or_create(point=batch.point, defaults={"content": content})
-        summary = {name: value for name, value in keys.items() if _is_short(value)}
-        Point.objects.filter(pk=batch.point_id).update(summary=summary)
+        Point.objects.filter(pk=batch.point_id).update(summary=short_keys(keys))
         batch.delete()
         if batch.point.stop_reason or run.design_only:
             settle_run(run)
@@ -77,12 +75,6 @@ def _charge(locked: Run, seconds: float) -> None:
     if not row.update(seconds=F("seconds") + seconds):
         Usage.objects.get_or_create(**today)
         row.update(seconds=F("seconds") + seconds)
-
-
-def _is_short(value: Any) -> bool:
-    if not isinstance(value, list):
-        return True
-    return len(value) <= _LONGEST_SHORT_LIST and not any(isinstance(entry, list) for entry in value)
 
 
 def _lock(claim: Claim) -> tuple[Run, Batch] | None:

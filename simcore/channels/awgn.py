@@ -6,10 +6,10 @@ import numpy as np
 
 from simcore.arrays import Array
 from simcore.jit import kernel
-from simcore.simd.functions import flip_signs
-from simcore.simd.lanes import byte_signs, splat
-from simcore.simd.memory import EIGHT, float_rows, scalars
-from simcore.simd.random import fill_normal
+from simcore.simd.functions import flip_signs, wide_signs
+from simcore.simd.lanes import byte_signs, fma, splat
+from simcore.simd.memory import EIGHT, SPAN, WIDE, float_rows, load_rows, scalars, store_rows
+from simcore.simd.random import BLOCK, draw_block
 
 
 @kernel
@@ -20,8 +20,14 @@ def bpsk_llrs(stream: Array, codeword: Array, esn0: float, llrs: Array) -> None:
         codeword: bit-sliced.
         llrs: (2n, 8) float32, a frame per lane. Writes rows [n, 2n).
     """
-    n, llr, bits = len(llrs) >> 1, float_rows(llrs, EIGHT), scalars(codeword, np.uint8)
-    mean, spread = splat(4 * esn0, EIGHT), splat(math.sqrt(8 * esn0), EIGHT)
-    fill_normal(stream, llrs, n, n)
-    for i in range(n):
-        llr[n + i] = llr[n + i] * spread + flip_signs(mean, byte_signs(bits[i]))
+    n, llr, words = len(llrs) >> 1, float_rows(llrs, EIGHT), scalars(codeword, np.uint32)
+    mean, spread = np.float32(4 * esn0), np.float32(math.sqrt(8 * esn0))
+    for block in range(0, n, BLOCK):
+        stop = min(block + BLOCK, n)
+        draw_block(stream, llrs, n + block, n + stop)
+        for i in range(block, stop - SPAN + 1, SPAN):
+            signal = flip_signs(splat(mean, WIDE), wide_signs(words[i >> 2]))
+            store_rows(llr, n + i, fma(load_rows(llr, n + i, WIDE), spread, signal))
+    for i in range(n % SPAN):
+        signal = flip_signs(splat(mean, EIGHT), byte_signs(codeword[i]))
+        llr[n + i] = fma(llr[n + i], spread, signal)

@@ -35,11 +35,12 @@ class _Point:
 
 class LocalRun:
     def __init__(self, scenario: Scenario, earlier: Mapping[float, Progress]) -> None:
-        self._scenario, self._codes = scenario, CodeBook(scenario)
+        self._scenario, self.codes = scenario, CodeBook(scenario)
         self._points = {
             x: _Point(PointPlan(scenario, x), earlier.get(x, Progress()))
             for x in scenario.sweep.points
         }
+        self.progress = {x: point.progress for x, point in self._points.items()}
         self._running: dict[Future[list[Tally]], tuple[_Point, int]] = {}
         self._abandoned = threading.Event()
         self._skip_needless()
@@ -62,7 +63,7 @@ class LocalRun:
                 point.progress.stop_reason = point.progress.stop_reason or StopReason.CANCELLED
 
     def result(self) -> dict[str, Any]:
-        progress = {x: point.progress for x, point in self._points.items()}
+        progress = self.progress
         return {
             "scenario": self._scenario.to_dict(),
             "points": [report_point(self._scenario, x, own) for x, own in progress.items()],
@@ -71,8 +72,9 @@ class LocalRun:
 
     def _start_batch(self, pool: ThreadPoolExecutor) -> bool:
         # The point with the least time goes first, so that the whole curve takes shape early.
+        waiting = beyond_target(self._scenario, self.progress, so_far=True)
         for point in sorted(self._points.values(), key=_Point.seconds):
-            if chunks := point.plan.next_batch(point.progress):
+            if point.plan.x not in waiting and (chunks := point.plan.next_batch(point.progress)):
                 point.progress.next_issue = chunks.stop
                 self._running[self._submit(pool, point, chunks)] = point, chunks.start
                 return True
@@ -84,7 +86,7 @@ class LocalRun:
         def unwanted() -> bool:
             return self._abandoned.is_set() or point.progress.stop_reason is not None
 
-        code, earlier = self._codes.at(point.plan.x), point.progress.folded
+        code, earlier = self.codes.at(point.plan.x), point.progress.folded
         return pool.submit(simulate_batch, point.plan, code, chunks, earlier, unwanted)
 
     def _fold(self, point: _Point, first_chunk: int, tallies: list[Tally]) -> None:
@@ -95,6 +97,5 @@ class LocalRun:
             self._skip_needless()
 
     def _skip_needless(self) -> None:
-        progress = {x: point.progress for x, point in self._points.items()}
-        for x in beyond_target(self._scenario, progress):
-            progress[x].stop_reason = StopReason.SKIPPED
+        for x in beyond_target(self._scenario, self.progress):
+            self.progress[x].stop_reason = StopReason.SKIPPED

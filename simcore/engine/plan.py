@@ -7,7 +7,7 @@ from enum import StrEnum
 from simcore.engine.chunks import ChunkSizes, chunk_entropy
 from simcore.engine.tally import add_tallies
 from simcore.interface import Chunk, Tally
-from simcore.scenario.model import Scenario
+from simcore.scenario.model import LARGEST_COUNT, Scenario
 from simcore.systems import system_of
 
 _FIRST_BATCH_SECONDS = 0.05
@@ -45,6 +45,8 @@ class PointPlan:
         self.sizes = ChunkSizes.for_cost(system.lanes, self.frame_seconds)
         self.max_frames = own.max_frames or stop.max_frames
         self.frame_errors = own.frame_errors or stop.frame_errors
+        if scenario.weighted:  # Its failures are tilted ones, so their number says nothing.
+            self.frame_errors = 2 * LARGEST_COUNT
         self._limits = {
             StopReason.FRAME_ERRORS: ("frame_errors", self.frame_errors),
             StopReason.MAX_FRAMES: ("frames", self.max_frames),
@@ -76,6 +78,9 @@ class PointPlan:
                 progress.folded = add_tallies(progress.folded, tally)
                 progress.next_fold += 1
             progress.stop_reason = self.stop_reason(progress.total)
+
+    def asks_no_less_than(self, other: "PointPlan") -> bool:
+        return self.frame_errors >= other.frame_errors and self.max_frames >= other.max_frames
 
     def reopened(self, progress: Progress) -> Progress:
         """What was done under limits that were no higher, ready to go on under these."""

@@ -6,15 +6,20 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from simcore.engine.plan import Progress, StopReason
+from simcore.rare.estimate import estimate
 from simcore.scenario.model import Scenario
 from simcore.stats.intervals import ber_interval, clopper_pearson
 from simcore.systems import system_of
 
 FEW_ERRORS = 20  # Below this a rate is rough, and stopping on the count biases it by over 5 %.
+_LONGEST_SHORT_LIST = 16
 
 
 class PointReport(BaseModel):
-    """One point of a curve. Rates are null until it has frames. A system may add counters."""
+    """One point of a curve. Rates are null until it has frames. A system may add counters.
+
+    A point with `estimator` is a weighted estimate, and its `frame_errors` give no rate.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -42,7 +47,10 @@ def report_point(scenario: Scenario, x: float, progress: Progress) -> dict[str, 
     tally |= {name.removeprefix("same_"): tally[name] for name in tally if name.startswith("same_")}
     names = ("frames", "frame_errors", "bits", "bit_errors", "seconds")
     point = {name: tally.get(name, 0) for name in (*names, *system_of(scenario).counters(scenario))}
-    if frames := point["frames"]:
+    frames = point["frames"]
+    if scenario.weighted:
+        point |= estimate(tally)
+    elif frames:
         point["fer"] = point["frame_errors"] / frames
         point["fer_low"], point["fer_high"] = clopper_pearson(point["frame_errors"], frames)
     if bits := point["bits"]:
@@ -54,14 +62,31 @@ def report_point(scenario: Scenario, x: float, progress: Progress) -> dict[str, 
     return PointReport.model_validate(point | {"x": x, "stop_reason": reason}).model_dump()
 
 
-def beyond_target(scenario: Scenario, points: Mapping[float, Progress]) -> list[float]:
-    """The sweep values above the lowest point that has ended below `stop.target_fer`."""
+def beyond_target(
+    scenario: Scenario, points: Mapping[float, Progress], *, so_far: bool = False
+) -> list[float]:
+    """The sweep values above the lowest point that has ended below `stop.target_fer`.
+
+    Args:
+        so_far: count a point that is still running too. Those above it may as well wait.
+    """
     target = scenario.stop.target_fer
     if target is None:
         return []
     for x in sorted(points):
-        if points[x].stop_reason:
+        if so_far or points[x].stop_reason:
             upper = report_point(scenario, x, points[x])["fer_high"]
             if upper is not None and upper < target:
                 return [later for later in points if later > x]
     return []
+
+
+def short_keys(design: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are small enough to keep beside a point's counts."""
+    return {name: value for name, value in design.items() if _is_short(value)}
+
+
+def _is_short(value: Any) -> bool:
+    if not isinstance(value, list):
+        return True
+    return len(value) <= _LONGEST_SHORT_LIST and not any(isinstance(entry, list) for entry in value)

@@ -71,7 +71,7 @@ def progress_in(result: object, scenario: Scenario) -> dict[float, Progress]:
             kept.chunks
         ):
             raise _unfit(f"Its counts at {kept.x:g} dB have been changed.")
-        if plan.frame_errors >= old_plan.frame_errors and plan.max_frames >= old_plan.max_frames:
+        if plan.asks_no_less_than(old_plan):
             folded = kept.folded | {"seconds": seconds.get(kept.x, 0.0)}
             found[kept.x] = plan.reopened(Progress(folded, dict(kept.tail), kept.chunks))
     return found

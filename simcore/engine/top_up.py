@@ -54,6 +54,8 @@ def raised(
     fields, known = scenario.by_path(), {point["x"]: point for point in points}
     if unknown := [x for x in chosen or () if x not in known]:
         raise refusal("points", f"{unknown[0]:g} is not one of the run's points.")
+    if limits.frame_errors and scenario.weighted:
+        raise refusal("frame_errors", "Importance sampling takes none. Raise max_frames.")
     _raise_shared(fields, limits, everywhere=chosen is None)
     for x in [*(known if chosen is None else chosen), *added]:
         errors, frames, point = limits.frame_errors or 0, limits.max_frames or 0, known.get(x, {})
@@ -78,7 +80,7 @@ def _raise_at(fields: dict[str, Any], plan: PointPlan, errors: int, frames: int)
         "frame_errors": max(plan.frame_errors, errors),
         "max_frames": max(plan.max_frames, frames),
     }
-    own = {n: min(v, LARGEST_COUNT) for n, v in wanted.items() if v != fields[f"stop.{n}"]}
+    own = {n: min(v, LARGEST_COUNT) for n, v in wanted.items() if v != fields.get(f"stop.{n}", v)}
     by_x = {limits["x"]: limits for limits in fields.pop("stop.at", [])} | {
         plan.x: {"x": plan.x} | own
     }

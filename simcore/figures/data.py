@@ -35,6 +35,7 @@ def point_rows(points: Sequence[Point]) -> list[dict[str, Any]]:
         rates = [name for name in ("fer", "ber") if point[name] is not None]
         clean = [name for name in rates if point[name] == 0]
         kind = "not-run" if not rates else "upper-limit" if clean else "measured"
+        kind = "estimate" if kind == "measured" and "estimator" in point else kind
         rows.append({"x": point["x"], "kind": kind} | row | dict.fromkeys(clean))
     return rows
 

@@ -23,7 +23,10 @@ def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str)
         [point[rate] for point in measured],
         [point[low] or point[rate] for point in measured],
         [point[high] or point[rate] for point in measured],
-        [0 < (point["frame_errors"] or 0) < FEW_ERRORS for point in measured],
+        [
+            point.get("unsettled", 0 < (point["frame_errors"] or 0) < FEW_ERRORS)
+            for point in measured
+        ],
         [_describe(point, rate) for point in measured],
     )
     xs, limits = [point["x"] for point in clean], [point[high] for point in clean]
@@ -52,6 +55,8 @@ def _decades(rates: Sequence[float]) -> tuple[float, float]:
 def _describe(point: Point, rate: str) -> str:
     interval = f" ({formatting.interval(point, rate)})" if point[f"{rate}_low"] else ""
     lines = [f"{point['x']:.2f} dB", f"{rate.upper()} {formatting.measured(point, rate)}{interval}"]
-    if point["frames"]:
+    if "estimator" in point:
+        lines.append(formatting.ESTIMATED + ", unsettled" * point["unsettled"])
+    elif point["frames"]:
         lines.append(f"{point['frame_errors']:,} errors in {point['frames']:,} frames")
     return "\n".join(lines)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import simcore
+from simcore import formatting
 from simcore.figures.data import Sheet, axis_columns, point_rows
 from simcore.figures.description import Figure, look
 from simcore.figures.rates import rate_figure, rate_series
@@ -21,7 +22,8 @@ def sheet_of(scenario: Scenario, points: list[Point]) -> Sheet:
 
 def figure_of(scenario: Scenario, points: list[Point]) -> Figure:
     system, rising = system_of(scenario), sorted(points, key=lambda point: point["x"])
-    series = rate_series("", scenario.name, look(0), rising, "fer")
+    name = scenario.name + f" ({formatting.ESTIMATED})" * scenario.weighted
+    series = rate_series("", name, look(0), rising, "fer")
     axis = system.axes(scenario)[scenario.sweep.axis]
     figure = rate_figure(series, axis, scenario.sweep.points, system.fer_title)
     source = f"{scenario.name}: seed {scenario.seed}, simcore {simcore.__version__}"

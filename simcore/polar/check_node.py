@@ -3,7 +3,7 @@
 from simcore.jit import inline
 from simcore.simd.functions import absolute, decay, flip_signs, log1p
 from simcore.simd.lanes import MAGNITUDE, SIGN, as_bits, as_floats
-from simcore.simd.memory import Rows
+from simcore.simd.memory import EIGHT, SIXTEEN, SPAN, WIDE, Rows, Width, load_rows, store_rows
 from simcore.simd.vector import Vector, maximum, minimum
 
 _LINEAR_FROM = 20.0  # Above this the exact rule commutes with a shift, to within e^−40.
@@ -35,9 +35,22 @@ def box_plus(a: Vector, b: Vector) -> Vector:
 @inline
 def check_step(llr: Rows, half: int, exact: bool) -> None:
     """The left child's LLRs. Reads rows [2 half, 4 half) and writes [half, 2 half)."""
-    if exact:
-        for i in range(half):
-            llr[half + i] = box_plus(llr[2 * half + i], llr[3 * half + i])
+    if half >= SPAN:
+        _check_rows(llr, half, exact, WIDE)
+    elif half == 2:
+        _check_rows(llr, 2, exact, SIXTEEN)
     else:
-        for i in range(half):
-            llr[half + i] = min_sum(llr[2 * half + i], llr[3 * half + i])
+        _check_rows(llr, 1, exact, EIGHT)
+
+
+@inline
+def _check_rows(llr: Rows, half: int, exact: bool, width: Width) -> None:
+    rows = range(half, 2 * half, 1 << (len(width) - len(EIGHT)))
+    if exact:
+        for i in rows:
+            a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
+            store_rows(llr, i, box_plus(a, b))
+    else:
+        for i in rows:
+            a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
+            store_rows(llr, i, min_sum(a, b))

@@ -17,12 +17,13 @@ from simcore.simd.lanes import (
     as_floats,
     first_lane,
     greatest,
+    lane_count,
     lane_numbers,
     least,
-    permute,
     where,
 )
-from simcore.simd.memory import Rows
+from simcore.simd.memory import LANES, Rows
+from simcore.simd.permutation import permute
 from simcore.simd.vector import Vector, maximum, minimum, unsigned_minimum
 
 Outcome: TypeAlias = tuple[Vector, Vector, Vector]
@@ -57,13 +58,44 @@ def extend_frozen(llr: Rows, size: int, metric: Vector, exact: bool) -> Vector:
 
 @inline
 def _admit(metric: Vector, rival: Vector, idle: Vector) -> tuple[Vector, Vector]:
-    """Swap the worst path for the best rival until that stops paying, which is usually at once.
+    """Keep the best of the paths and their rivals. On a tie the path stays.
 
     Returns the lane that each path comes from, and −1 in the lanes that took a rival, else 0.
     """
-    lanes = lane_numbers(idle)
     kept, offered = as_bits(metric) | idle, as_bits(rival) | (idle >> 1)
-    source, took = lanes, idle & 0
+    if lane_count(kept) == LANES:
+        return _admit_by_rank(kept, offered)
+    return _admit_by_swaps(kept, offered)
+
+
+@inline
+def _ranks(keys: Vector) -> Vector:
+    """Of eight keys, from 0 for the least. Of two equal ones the lower lane goes first."""
+    lanes, ranks = lane_numbers(keys), keys & 0
+    for shift in range(1, LANES):
+        others = (lanes + shift) & (LANES - 1)
+        ahead = permute(keys, others) + where(others < lanes, -1, keys & 0)
+        ranks = where(ahead < keys, ranks + 1, ranks)
+    return ranks
+
+
+@inline
+def _admit_by_rank(kept: Vector, offered: Vector) -> tuple[Vector, Vector]:
+    """The r-th worst path meets the r-th best rival. No branch can be mispredicted."""
+    lanes = lane_numbers(kept)
+    by_rank = lanes << (_ranks(offered) << 2)  # A nibble for each rank, with its rival's lane.
+    for apart in (4, 2, 1):
+        by_rank |= permute(by_rank, lanes ^ apart)
+    opponent = (by_rank >> (_ranks(MAGNITUDE - 1 - kept) << 2)) & (LANES - 1)
+    beaten = permute(offered, opponent) < kept
+    return where(beaten, opponent, lanes), where(beaten, -1, lanes & 0)
+
+
+@inline
+def _admit_by_swaps(kept: Vector, offered: Vector) -> tuple[Vector, Vector]:
+    """Swap the worst path for the best rival until that stops paying. Ranking would cost more."""
+    lanes = lane_numbers(kept)
+    source, took = lanes, lanes & 0
     while True:
         worst, best = greatest(kept), least(offered)
         if best >= worst:

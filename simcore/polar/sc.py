@@ -10,31 +10,31 @@ from simcore.arrays import Array
 from simcore.jit import inline, kernel
 from simcore.polar import schedule as steps
 from simcore.polar.check_node import check_step
-from simcore.simd.functions import absolute, flip_signs
-from simcore.simd.lanes import MAGNITUDE, as_bits, byte_signs, splat, to_byte, where
-from simcore.simd.memory import EIGHT, Rows, float_rows, scalars
-from simcore.simd.vector import minimum
+from simcore.simd.functions import absolute, flip_signs, wide_signs
+from simcore.simd.lanes import MAGNITUDE, any_lane, as_bits, byte_signs, splat, to_byte
+from simcore.simd.memory import EIGHT, SPAN, WIDE, Rows, float_rows, load_rows, scalars, store_rows
+from simcore.simd.vector import maximum, minimum
 
 
 @kernel
 def decode_sc(schedule: Array, exact: bool, llrs: Array, codeword: Array) -> None:
     """Decode rows [n, 2n) of `llrs`, (2n, 8) float32, into `codeword`. The rest is scratch."""
     llr, bits = float_rows(llrs, EIGHT), scalars(codeword, np.uint8)
-    octets = scalars(codeword, np.uint64)
+    words, octets = scalars(codeword, np.uint32), scalars(codeword, np.uint64)
     for row in range(len(schedule)):
         step, size, start = schedule[row, 0], int(schedule[row, 1]), int(schedule[row, 2])
         if step == steps.CHECK:
             check_step(llr, size >> 1, exact)
         elif step == steps.VARIABLE:
-            _variable_step(llr, bits, size >> 1, start)
+            _variable_step(llr, bits, words, size >> 1, start)
         elif step == steps.VARIABLE_ZERO:
             _add_halves(llr, size >> 1)
         elif step == steps.JOIN or step == steps.JOIN_ZERO:
             _join(bits, octets, size >> 1, start, step == steps.JOIN)
-        elif step == steps.RATE_1:
-            _decide_rate_1(llr, bits, size, start)
-        elif step == steps.PARITY:
-            _decide_parity(llr, bits, size, start)
+        elif step == steps.RATE_1 or step == steps.PARITY:
+            tied = _decide_hard(llr, bits, words, size, start)
+            if tied or (step == steps.PARITY and _mend_parity(llr, bits, size, start)):
+                _decide_bit_by_bit(llrs, codeword, size, start, step == steps.PARITY)
         elif step == steps.REPETITION:
             _decide_repetition(llr, bits, size, start, schedule[row, 3])
         elif step == steps.RATE_0:
@@ -44,11 +44,16 @@ def decode_sc(schedule: Array, exact: bool, llrs: Array, codeword: Array) -> Non
 
 
 @inline
-def _variable_step(llr: Rows, bits: Rows, half: int, start: int) -> None:
+def _variable_step(llr: Rows, bits: Rows, words: Rows, half: int, start: int) -> None:
     """The right child's LLRs: b + (1 − 2x) a, with x the left child's bits."""
-    for i in range(half):
-        signs = byte_signs(bits[start + i])
-        llr[half + i] = llr[3 * half + i] + flip_signs(llr[2 * half + i], signs)
+    if half >= SPAN:
+        for i in range(0, half, SPAN):
+            a, b = load_rows(llr, 2 * half + i, WIDE), load_rows(llr, 3 * half + i, WIDE)
+            store_rows(llr, half + i, b + flip_signs(a, wide_signs(words[(start + i) >> 2])))
+    else:
+        for i in range(half & 3):
+            signs = byte_signs(bits[start + i])
+            llr[half + i] = llr[3 * half + i] + flip_signs(llr[2 * half + i], signs)
 
 
 @inline
@@ -76,9 +81,19 @@ def _fill(bits: Rows, size: int, start: int, byte: int) -> None:
 
 
 @inline
-def _decide_rate_1(llr: Rows, bits: Rows, size: int, start: int) -> None:
-    for i in range(size):
-        bits[start + i] = to_byte(llr[size + i] < 0.0)
+def _decide_hard(llr: Rows, bits: Rows, words: Rows, size: int, start: int) -> bool:
+    """Each bit by its own sign. True if an LLR is 0, which has none."""
+    tied = 0
+    if size >= SPAN:
+        for i in range(0, size, SPAN):
+            rows = load_rows(llr, size + i, WIDE)
+            words[(start + i) >> 2] = to_byte(rows < 0.0)
+            tied |= any_lane(rows == 0.0)
+    else:
+        for i in range(size & 3):
+            bits[start + i] = to_byte(llr[size + i] < 0.0)
+            tied |= any_lane(llr[size + i] == 0.0)
+    return tied != 0
 
 
 @inline
@@ -91,13 +106,36 @@ def _decide_repetition(llr: Rows, bits: Rows, size: int, start: int, frames: int
 
 
 @inline
-def _decide_parity(llr: Rows, bits: Rows, size: int, start: int) -> None:
-    """Hard decisions, with the least reliable one flipped if their sum is odd."""
-    odd, smallest, weakest = 0, splat(MAGNITUDE, EIGHT), splat(0, EIGHT)
+def _mend_parity(llr: Rows, bits: Rows, size: int, start: int) -> bool:
+    """Where the hard decisions have an odd sum, flip the least reliable. True if two are that."""
+    odd = 0
     for i in range(size):
-        odd ^= to_byte(llr[size + i] < 0.0)
+        odd ^= bits[start + i]
+    if not odd:
+        return False
+    smallest = second = splat(MAGNITUDE, EIGHT)
+    for i in range(size):
         magnitude = as_bits(absolute(llr[size + i]))
-        weakest = where(magnitude < smallest, i, weakest)
+        second = minimum(second, maximum(smallest, magnitude))
         smallest = minimum(smallest, magnitude)
     for i in range(size):
-        bits[start + i] = to_byte(llr[size + i] < 0.0) ^ (to_byte(weakest == i) & odd)
+        bits[start + i] ^= to_byte(as_bits(absolute(llr[size + i])) == smallest) & odd
+    return to_byte(second == smallest) & odd != 0
+
+
+@kernel
+def _decide_bit_by_bit(llrs: Array, codeword: Array, size: int, start: int, parity: bool) -> None:
+    """A shortcut would break a tie otherwise than SC does. Min-sum gives the exact rule's signs."""
+    llr, bits = float_rows(llrs, EIGHT), scalars(codeword, np.uint8)
+    words, octets = scalars(codeword, np.uint32), scalars(codeword, np.uint64)
+    for i in range(size):
+        span = i & -i if i else size  # Of the largest node that starts at i.
+        if i:
+            _variable_step(llr, bits, words, span, start + i - span)
+        while span > 1:
+            span >>= 1
+            check_step(llr, span, False)
+        bits[start + i] = 0 if parity and i == 0 else to_byte(llr[1] < 0.0)
+        while i & span:
+            _join(bits, octets, span, start + i + 1 - 2 * span, True)
+            span *= 2

@@ -1,7 +1,7 @@
 """The decoding tree, pruned into a table of steps, so that a new code compiles nothing.
 
-Every shortcut decides as the bit-by-bit decoder does, ties apart. Those that hold only for
-min-sum are left out under the exact rule.
+Every shortcut decides as the bit-by-bit decoder does, but for a list's ties. Those that hold only
+for min-sum are left out under the exact rule.
 """
 
 from typing import NamedTuple

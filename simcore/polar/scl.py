@@ -30,7 +30,6 @@ from simcore.simd.lanes import (
     first_lane,
     lane_numbers,
     least,
-    permute,
     popcount,
     splat,
     where,
@@ -46,6 +45,7 @@ from simcore.simd.memory import (
     scalars,
     width_of,
 )
+from simcore.simd.permutation import permute
 from simcore.simd.vector import Vector
 
 _SLOTS = 18  # One for each level of the deepest tree.

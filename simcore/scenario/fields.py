@@ -48,7 +48,7 @@ class OnlyWithout(Only):
         return not super().holds(values)
 
     def __str__(self) -> str:
-        return f"a {self.path} other than {', '.join(map(str, self.values))}"
+        return f"any {self.path} other than {', '.join(map(str, self.values))}"
 
 
 class When(Only):

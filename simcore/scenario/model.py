@@ -9,13 +9,14 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from simcore.scenario.errors import Problem, ScenarioError, refusal
-from simcore.scenario.fields import Shown, all_fields, flatten, nest
+from simcore.scenario.fields import OnlyWithout, Shown, all_fields, flatten, nest
 from simcore.scenario.numbers import stepped
 from simcore.scenario.table import Table
 
 MOST_POINTS = 200
 LONGEST_NAME = 200
 LARGEST_COUNT = 10**15
+WEIGHTED = "importance-sampling"
 
 
 def round_sweep_value(x: float) -> float:
@@ -33,6 +34,7 @@ def one_line(name: str) -> str:
 
 Decibels = Annotated[float, Field(ge=-100, le=100), AfterValidator(round_sweep_value)]
 Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT)]
+_COUNTED = OnlyWithout("estimator", (WEIGHTED,))
 _IN_FILES = Shown(unit="dB", file_only=True)
 
 
@@ -87,7 +89,7 @@ class StopAt(Table):
 
 
 class Stop(Table):
-    frame_errors: Annotated[Count, Shown(unit="frames")] = Field(
+    frame_errors: Annotated[Count, Shown(unit="frames"), _COUNTED] = Field(
         100,
         title="Frame errors",
         description="A point stops once this many frames failed. 100 give about ±20 %. Stopping "
@@ -139,6 +141,11 @@ class Scenario(Table):
     )
     sweep: Sweep = Field(title="Sweep")
     stop: Stop = Field(default_factory=Stop, title="Stop")
+
+    @property
+    def weighted(self) -> bool:
+        """Whether its rates are estimates from tilted noise. Some systems offer that."""
+        return getattr(self, "estimator", None) == WEIGHTED
 
     def summary(self) -> str:
         """The default name."""

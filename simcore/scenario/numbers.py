@@ -75,7 +75,8 @@ def write_number(number: float) -> str:
 def write_list(numbers: Sequence[float]) -> str:
     """Text that `read_list` reads back: a range if the numbers are many and evenly spaced."""
     steps = {round(after - before, 6) for before, after in pairwise(numbers)}
-    if len(numbers) > 4 and len(steps) == 1:
+    coarse = all(number == round(number, 6) for number in numbers)
+    if len(numbers) > 4 and len(steps) == 1 and coarse and 0 not in steps:
         return ":".join(map(write_number, (numbers[0], steps.pop(), numbers[-1])))
     return ", ".join(map(write_number, numbers))
 

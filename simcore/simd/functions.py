@@ -3,7 +3,18 @@
 import math
 
 from simcore.jit import inline
-from simcore.simd.lanes import MAGNITUDE, as_bits, as_floats, to_floats, to_integers, where
+from simcore.simd.lanes import (
+    MAGNITUDE,
+    SIGN,
+    as_bits,
+    as_floats,
+    fma,
+    lane_numbers,
+    splat,
+    to_floats,
+    where,
+)
+from simcore.simd.memory import WIDE
 from simcore.simd.vector import Vector, maximum, minimum
 
 _LN2 = math.log(2)
@@ -24,6 +35,13 @@ def flip_signs(x: Vector, signs: Vector) -> Vector:
 
 
 @inline
+def wide_signs(word: int) -> Vector:
+    """`byte_signs` of four bytes at once."""
+    copies = splat(word, WIDE)
+    return (copies << (31 - lane_numbers(copies))) & SIGN
+
+
+@inline
 def _split(x: Vector) -> tuple[Vector, Vector]:
     """(m, e) with x = m 2^e and m within √2 of 1."""
     moved = as_bits(x) + (_ONE_BITS - _ROOT_HALF_BITS)
@@ -31,16 +49,23 @@ def _split(x: Vector) -> tuple[Vector, Vector]:
 
 
 @inline
-def _twice_atanh(t: Vector) -> Vector:
-    square = t * t
-    return t * (2.0 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7))))
+def _logarithm(exponent: Vector, t: Vector, factor: float) -> Vector:
+    """factor × (exponent ln 2 + 2 atanh t)."""
+    q = t * t
+    series = fma(q, fma(q, fma(q, factor * 2 / 7, factor * 2 / 5), factor * 2 / 3), factor * 2)
+    return fma(to_floats(exponent), factor * _LN2, t * series)
+
+
+@inline
+def log_of_scaled(x: Vector, power: int, factor: float) -> Vector:
+    """factor × ln(x 2^power) for positive, normal x. Constant scales cost nothing."""
+    mantissa, exponent = _split(x)
+    return _logarithm(exponent + power, (mantissa - 1.0) / (mantissa + 1.0), factor)
 
 
 @inline
 def log(x: Vector) -> Vector:
-    """ln x for positive, normal x, as e ln 2 + 2 atanh((m − 1) / (m + 1))."""
-    mantissa, exponent = _split(x)
-    return to_floats(exponent) * _LN2 + _twice_atanh((mantissa - 1.0) / (mantissa + 1.0))
+    return log_of_scaled(x, 0, 1.0)
 
 
 @inline
@@ -48,19 +73,19 @@ def log1p(x: Vector) -> Vector:
     """ln(1 + x) for x ≥ 0, keeping the precision of a small x."""
     mantissa, exponent = _split(x + 1.0)
     excess = where(exponent == 0, x, mantissa - 1.0)
-    return to_floats(exponent) * _LN2 + _twice_atanh(excess / (excess + 2.0))
+    return _logarithm(exponent, excess / (excess + 2.0), 1.0)
 
 
 @inline
 def decay(x: Vector) -> tuple[Vector, Vector]:
     """(e^−x, 1 − e^−x) for x ≥ 0. Past x = 60 they stay put, clear of slow subnormal numbers."""
     x = minimum(x, 60.0)
-    halvings = to_integers(x * (1 / _LN2) + 0.5)
-    steps = to_floats(halvings)
-    r = (steps * _LN2_HIGH - x) + steps * (_LN2 - _LN2_HIGH)
-    series = 1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))
-    scale = as_floats((127 - halvings) << 23)
-    excess = scale * (r + r * r * series)
+    rounded = fma(x, -1 / _LN2, _ROUNDER)
+    steps = _ROUNDER - rounded
+    r = fma(steps, _LN2 - _LN2_HIGH, fma(steps, _LN2_HIGH, flip_signs(x, SIGN)))
+    series = fma(r, fma(r, fma(r, fma(r, 1 / 720, 1 / 120), 1 / 24), 1 / 6), 1 / 2)
+    scale = as_floats((as_bits(rounded) << 23) + _ONE_BITS)
+    excess = scale * fma(r * r, series, r)
     return scale + excess, (1.0 - scale) - excess
 
 
@@ -75,7 +100,7 @@ def quick_decay(x: Vector, most: float) -> Vector:
     """e^−min(x, most) for x ≥ 0, to within 1e-5 of its value. It is exactly 1 at 0."""
     halvings = minimum(x, most) * (1 / _LN2)
     r = halvings - nearest_integer(halvings)
-    series = 1.0 + r * (-0.69312197 + r * (0.24023719 + r * (-0.05591706 + r * 0.00960042)))
+    series = fma(r, fma(r, fma(r, fma(r, 0.00960042, -0.05591706), 0.24023719), -0.69312197), 1.0)
     return as_floats(as_bits(series) - (as_bits(halvings + _ROUNDER) << 23))
 
 

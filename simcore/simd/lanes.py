@@ -1,10 +1,9 @@
-"""Vector operations that have no operator: casts, masks, reductions and moves between lanes."""
+"""Vector operations that have no operator: casts, masks and reductions."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from simcore.simd.vector import (
@@ -78,12 +77,17 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def to_byte(_: Any, mask: Any) -> Any:
-    """An integer whose bit f is lane f of a mask of eight."""
+    """An integer whose bit f is lane f of a mask: a byte for each row of eight."""
 
     def lower(_context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(8)), ir.IntType(64))
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.count)), ir.IntType(64))
 
     return types.int64(mask), lower
+
+
+@intrinsic
+def lane_count(_: Any, vector: Any) -> Any:
+    return types.int64(vector), lambda *_: ir.IntType(64)(vector.count)
 
 
 @intrinsic
@@ -151,31 +155,17 @@ def gather_pairs(_: Any, pointer: Any, indices: Any) -> Any:
 
 
 @intrinsic
-def permute(_: Any, vector: Any, sources: Any) -> Any:
-    """Lane i of the result is lane sources[i] of `vector`."""
-    # Shuffles across several registers cost the square of the width: memory is quicker.
-    emit = _emit_shuffle if vector.count == 8 else _emit_lookups
-    return vector(vector, sources), lambda _context, builder, _, values: emit(builder, *values)
+def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
+    """x y + z, rounded once. `y` and `z` may be scalars.
 
+    Unlike a fusion left to the compiler, it rounds alike on every processor. One that lacks the
+    instruction calls the C library, slowly.
+    """
 
-def _emit_shuffle(builder: Any, vector: Any, sources: Any) -> Any:
-    """LLVM turns this run of extracts and inserts into one instruction."""
-    result = vector
-    for lane in map(INT32, range(8)):
-        value = builder.extract_element(vector, builder.extract_element(sources, lane))
-        result = builder.insert_element(result, value, lane)
-    return result
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        vectors = [
+            emit_broadcast(context, builder, *own, x) for own in zip(values, (x, y, z), strict=True)
+        ]
+        return emit_llvm_call(builder, "fma", vectors[0].type, *vectors)
 
-
-def _emit_lookups(builder: Any, vector: Any, sources: Any) -> Any:
-    table, indices = (cgutils.alloca_once_value(builder, x) for x in (vector, sources))
-    result = cgutils.alloca_once(builder, vector.type)
-
-    def lane(slot: Any, index: Any) -> Any:
-        first = builder.bitcast(slot, slot.allocated_type.element.as_pointer())
-        return builder.gep(first, [index])
-
-    with cgutils.for_range(builder, INT32(vector.type.count)) as loop:
-        source = builder.load(lane(indices, loop.index))
-        builder.store(builder.load(lane(table, source)), lane(result, loop.index))
-    return builder.load(result)
+    return x(x, y, z), lower

@@ -25,7 +25,10 @@ def width_of(lanes: int) -> Width:
     return (0,) * (lanes.bit_length() - 1)
 
 
-EIGHT = width_of(LANES)
+EIGHT, SIXTEEN = width_of(LANES), width_of(2 * LANES)
+# Long loops take four rows at once. That fills the widest registers, and hides others' latency.
+SPAN = 4
+WIDE = width_of(SPAN * LANES)
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -67,3 +70,29 @@ def int_rows(_: Any, array: Any, width: Any) -> Any:
 def scalars(_: Any, array: Any, dtype: Any) -> Any:
     """The array's memory as scalars. Unlike the array, it does not test for negative indices."""
     return types.CPointer(dtype.instance_type)(array, dtype), _emit_pointer
+
+
+def _emit_span(context: Any, builder: Any, values: Any, vector: VectorType) -> Any:
+    return builder.bitcast(
+        builder.gep(values[0], [values[1]]), context.get_value_type(vector).as_pointer()
+    )
+
+
+@intrinsic
+def load_rows(_: Any, rows: Any, index: Any, width: Any) -> Any:
+    """Consecutive rows, from any one on, as one wider vector."""
+    wide = VectorType(rows.dtype.dtype, 2**width.count)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.load(_emit_span(context, builder, values, wide), align=4 * LANES)
+
+    return wide(rows, types.int64, width), lower
+
+
+@intrinsic
+def store_rows(_: Any, rows: Any, index: Any, wide: Any) -> Any:
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        builder.store(values[2], _emit_span(context, builder, values, wide), align=4 * LANES)
+        return context.get_dummy_value()
+
+    return types.none(rows, types.int64, wide), lower

@@ -1,5 +1,6 @@
-"""Random bits, normals and gammas, from eight xoshiro128++ generators side by side."""
+"""Random bits, normals and gammas, from xoshiro128++ generators side by side."""
 
+import hashlib
 import math
 from typing import TypeAlias
 
@@ -7,30 +8,50 @@ import numpy as np
 
 from simcore.arrays import Array
 from simcore.jit import inline, kernel
-from simcore.simd.functions import flip_signs, log
-from simcore.simd.lanes import any_lane, splat, sqrt, to_floats, where
-from simcore.simd.memory import EIGHT, LANES, Rows, aligned_copy, float_rows, int_rows
+from simcore.simd.functions import flip_signs, log, log_of_scaled
+from simcore.simd.lanes import any_lane, fma, splat, sqrt, to_floats, where
+from simcore.simd.memory import (
+    EIGHT,
+    LANES,
+    SPAN,
+    WIDE,
+    Rows,
+    Width,
+    aligned_copy,
+    float_rows,
+    int_rows,
+    load_rows,
+    store_rows,
+)
 from simcore.simd.vector import Vector, maximum
 
 State: TypeAlias = tuple[Vector, Vector, Vector, Vector]
-_BLOCK = 64
+BLOCK = 64  # Rows. They stay in the nearest cache from one short loop to the next.
+_STATE_ROWS = 4 + 4 * SPAN
 
 
 def new_stream(entropy: bytes) -> Array:
-    """The generators' state, (4, 8) int32, from 128 bytes. Drawing from it advances it."""
-    return aligned_copy(np.frombuffer(entropy, "<i4").reshape(4, LANES), np.int32)
+    """The state of 8 generators, and of 32 more for long runs of normals. Drawing advances it."""
+    return new_streams(entropy, 1)[0]
+
+
+def new_streams(entropy: bytes, count: int) -> Array:
+    states = hashlib.shake_128(entropy).digest(4 * LANES * _STATE_ROWS * count)
+    return aligned_copy(np.frombuffer(states, "<i4").reshape(count, -1, LANES), np.int32)
 
 
 @inline
-def _load(stream: Array) -> State:
-    rows = int_rows(stream, EIGHT)
-    return rows[0], rows[1], rows[2], rows[3]
+def _load(stream: Array, first: int, width: Width) -> State:
+    rows, step = int_rows(stream, EIGHT), 1 << (len(width) - len(EIGHT))
+    a, b = load_rows(rows, first, width), load_rows(rows, first + step, width)
+    return a, b, load_rows(rows, first + 2 * step, width), load_rows(rows, first + 3 * step, width)
 
 
 @inline
-def _store(stream: Array, state: State) -> None:
-    rows = int_rows(stream, EIGHT)
-    rows[0], rows[1], rows[2], rows[3] = state
+def _store(stream: Array, first: int, width: Width, state: State) -> None:
+    for part in range(4):
+        row = first + (part << (len(width) - len(EIGHT)))
+        store_rows(int_rows(stream, EIGHT), row, state[part])
 
 
 @inline
@@ -45,40 +66,63 @@ def _advance(state: State) -> tuple[Vector, State]:
 
 @inline
 def fill_bits(stream: Array, out: Rows, start: int, stop: int) -> None:
-    state = _load(stream)
+    state = _load(stream, 0, EIGHT)
     for row in range(start, stop):
         out[row], state = _advance(state)
-    _store(stream, state)
+    _store(stream, 0, EIGHT, state)
 
 
 @inline
 def box_muller(first: Vector, second: Vector) -> tuple[Vector, Vector]:
     """Two normals from 64 bits: 40 for the radius, which reaches 7.54 σ, and 24 for the angle."""
-    uniform = to_floats(first >> 1) * 2.0**-31 + (to_floats(second & 511) * 2.0**-40 + 2.0**-41)
-    radius = flip_signs(sqrt(log(uniform) * -2.0), first << 31)
-    half_angle = to_floats((second & -512) | 256) * (math.pi / 4 * 2.0**-31)
-    q = half_angle * half_angle
-    sine = half_angle * (1.0 + q * (-1 / 6 + q * (1 / 120 + q * (-1 / 5040 + q * (1 / 362880)))))
-    cosine = 1.0 + q * (-1 / 2 + q * (1 / 24 + q * (-1 / 720 + q * (1 / 40320))))
-    chord = (radius + radius) * sine
-    return chord * cosine, radius - chord * sine
+    uniform = fma(to_floats(second & 511), 2.0**-9, to_floats(first >> 1)) + 2.0**-10
+    radius = flip_signs(sqrt(log_of_scaled(uniform, -31, -2.0)), first << 31)
+    turn = to_floats((second & -512) | 256) * 2.0**-31  # The angle, in right angles.
+    q = turn * turn  # Chebyshev fits, good to 1e-7.
+    sine = fma(
+        q,
+        fma(q, fma(q, fma(q, 0.000151675118, -0.00467415067), 0.0796899226), -0.64596376),
+        1.57079632,
+    )
+    cosine = fma(
+        q,
+        fma(q, fma(q, fma(q, 0.000858162543, -0.0208105714), 0.25365071), -1.23369821),
+        0.999999953,
+    )
+    return radius * turn * sine, radius * cosine
+
+
+@inline
+def draw_block(stream: Array, out: Array, start: int, stop: int) -> None:
+    """Rows [start, stop) of `out` become standard normals. Their number is even, and short."""
+    words, normals = int_rows(out, EIGHT), float_rows(out, EIGHT)
+    rest = stop - (stop - start) % (2 * SPAN)
+    state = _load(stream, 4, WIDE)
+    for row in range(start, rest, SPAN):  # Two short loops overlap better than one long one.
+        bits, state = _advance(state)
+        store_rows(words, row, bits)
+    _store(stream, 4, WIDE, state)
+    for row in range(start, rest, 2 * SPAN):
+        pair = box_muller(load_rows(words, row, WIDE), load_rows(words, row + SPAN, WIDE))
+        store_rows(normals, row, pair[0])
+        store_rows(normals, row + SPAN, pair[1])
+    if rest < stop:
+        fill_bits(stream, words, rest, stop)
+        for row in range(rest, stop, 2):
+            normals[row], normals[row + 1] = box_muller(words[row], words[row + 1])
 
 
 @kernel
 def fill_normal(stream: Array, out: Array, start: int, count: int) -> None:
     """Rows [start, start + count) of `out` become standard normals. `count` is even."""
-    words, normals = int_rows(out, EIGHT), float_rows(out, EIGHT)
-    for block in range(start, start + count, _BLOCK):  # Two short loops overlap better than one.
-        stop = min(block + _BLOCK, start + count)
-        fill_bits(stream, words, block, stop)
-        for row in range(block, stop, 2):
-            normals[row], normals[row + 1] = box_muller(words[row], words[row + 1])
+    for block in range(start, start + count, BLOCK):
+        draw_block(stream, out, block, min(block + BLOCK, start + count))
 
 
 @inline
 def draw_gamma(stream: Array, shape: int) -> Vector:
     """Gamma(shape, 1) in each lane, for shape ≥ 1, by the rejection of Marsaglia and Tsang."""
-    state, centre = _load(stream), shape - 1 / 3
+    state, centre = _load(stream, 0, EIGHT), shape - 1 / 3
     result = splat(-1.0, EIGHT)
     while any_lane(result < 0.0):
         first, state = _advance(state)
@@ -90,5 +134,5 @@ def draw_gamma(stream: Array, shape: int) -> Vector:
         bound = normal * normal * 0.5 + (1.0 - cube + log(cube)) * centre
         uniform = (to_floats(third >> 1) + 0.5) * 2.0**-31
         result = where(result < 0.0, where(log(uniform) < bound, cube * centre, result), result)
-    _store(stream, state)
+    _store(stream, 0, EIGHT, state)
     return result

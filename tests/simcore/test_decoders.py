@@ -147,3 +147,49 @@ def test_the_adaptive_decoder_stops_at_the_first_list_that_passes(size, systemat
 
     assert (fast == plain).all()
     assert 0 < (fast != sent).any(axis=1).sum() < len(sent)
+
+
+@pytest.mark.parametrize("size", [1, 8, 32])
+@pytest.mark.parametrize("n", [32, 64, 1024])
+def test_a_long_parity_node_decides_as_the_plain_decoder(n, size):
+    sent, fast, plain = decide_both_ways(
+        PolarCode(k=n - 1), list_of(size), n, [*range(1, n)], 3.5, 64
+    )
+
+    assert (fast == plain).all()
+    assert n < 1024 or (fast != sent).any()
+
+
+@pytest.mark.parametrize("k", [40, 200, 255, 256])
+@pytest.mark.parametrize("rule", RULES)
+def test_sc_breaks_every_tie_as_the_plain_decoder(rule, k):
+    """Erasures, and under min-sum whole numbers too, whose sums and least values often tie."""
+    code, rng = PolarCode(k=k), np.random.default_rng(4)
+    info_set, llr = information_set(code, 256, 1), rng.normal(0, 2, (200, 256)).astype(np.float32)
+    llr = (llr.round() if rule == "min-sum" else 4 * llr) * (rng.random(llr.shape) > 0.05)
+
+    fast = fast_decode(code, list_of(1, rule), info_set, llr)
+
+    assert (
+        fast == PlainCodec(code, list_of(1, rule), 256, info_set).decode(llr.astype(float))
+    ).all()
+
+
+@pytest.mark.parametrize("size", [8, 32])
+@pytest.mark.parametrize("rule", RULES)
+def test_with_llrs_of_zero_a_list_decides_as_the_plain_one_unless_a_tie_settles_it(rule, size):
+    code, rng = PolarCode(k=64), np.random.default_rng(5)
+    info_set = information_set(code, 128, 1)
+    plain = PlainCodec(code, list_of(size, rule), 128, info_set)
+    sent = plain.encode(rng.integers(0, 2, (96, 64), np.uint8))
+    llr = bpsk_llrs(sent, 0.9, rng) * (rng.random(sent.shape) > 0.15)
+
+    fast, words = (
+        fast_decode(code, list_of(size, rule), info_set, llr),
+        plain.decode(llr.astype(float)),
+    )
+
+    nudged = [plain.decode(llr + (llr == 0) * rng.normal(0, 1e-6, llr.shape)) for _ in range(6)]
+    untied = (np.array(nudged) == words).all(axis=(0, 2))
+    assert (fast == words)[untied].all()
+    assert (untied.mean() > 0.9, (words != sent).any()) == (True, True)

@@ -173,20 +173,20 @@ def test_an_interruption_carries_the_points_so_far():
 @pytest.mark.parametrize(
     ("fields", "version", "expected"),
     [
-        (awgn(sweep__values=[4.5]), 1, (180160, 101, 1500)),
+        (awgn(sweep__values=[4.5]), 2, (229312, 104, 1349)),
         (
             awgn(decoder__kind="scl", decoder__check_node="exact", sweep__values=[3]),
-            1,
-            (11200, 106, 997),
+            2,
+            (13248, 105, 1065),
         ),
-        (mimo(sweep__values=[4]), 1, (1000000, 67, 427)),
+        (mimo(sweep__values=[4]), 2, (1000000, 64, 377)),
         (
             stbc(code__level_k=[2, 6, 10, 14], sweep__values=[9], stbc__time_varying=True),
-            1,
-            (2240, 106, 983),
+            2,
+            (1984, 104, 844),
         ),
-        (lattice(code__n=64, sweep__values=[2.5]), 1, (16320, 100, 1315)),
-        (spatial(detector__kind="omp", sweep__values=[-2]), 1, (4544, 100, 432)),
+        (lattice(code__n=64, sweep__values=[2.5]), 2, (14272, 100, 1371)),
+        (spatial(detector__kind="omp", sweep__values=[-2]), 2, (3776, 101, 378)),
         (
             awgn(
                 channel__modulation="16qam",
@@ -195,8 +195,8 @@ def test_an_interruption_carries_the_points_so_far():
                 decoder__kind="adaptive-scl",
                 code__crc="crc11",
             ),
-            1,
-            (18368, 108, 2338),
+            2,
+            (18368, 119, 2507),
         ),
         (
             eigenmode(
@@ -205,8 +205,8 @@ def test_an_interruption_carries_the_points_so_far():
                 channel__csi_error=0.1,
                 sweep__values=[2],
             ),
-            1,
-            (12224, 107, 816),
+            2,
+            (12224, 111, 867),
         ),
     ],
 )

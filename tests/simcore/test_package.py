@@ -67,7 +67,7 @@ def test_the_field_reference_is_current():
 
 def test_the_benchmark_prints_both_sides():
     *_, row = python(
-        "-m", "benchmarks", "SC (128", "--seconds", "0.05", "--rounds", "1"
+        "-m", "benchmarks", "kernels", "SC (128", "--seconds", "0.05", "--rounds", "1"
     ).splitlines()
 
     *_, ours, plain, _ = (cell.split() for cell in row.split("|"))

@@ -120,6 +120,13 @@ def test_a_written_sweep_reads_back_as_the_same_points(start, step, count):
     assert simcore.load(awgn(sweep__values=write_list(points))).sweep.points == points
 
 
+@pytest.mark.parametrize(
+    "numbers", [[8] * 5, [i * 1e-7 for i in range(5)], [1, 2, 3, 4, 5.0000001]]
+)
+def test_a_list_that_is_no_range_is_written_whole(numbers):
+    assert read_list(write_list(numbers), whole=False) == numbers
+
+
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
 def test_every_example_designs(example):
     assert len(simcore.design(example)["designs"]) > 1

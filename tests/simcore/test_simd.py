@@ -80,22 +80,33 @@ def test_each_lane_is_xoshiro128_plus_plus(stream):
         s[2], s[3] = s[2] ^ shifted, rotate(s[3], 11)
 
 
-def test_normals_are_normal_and_uncorrelated(stream):
-    out = float_buffer(100_000)
+@pytest.mark.parametrize("count", [6, 10, 100_020])
+def test_normals_are_normal_and_uncorrelated(stream, count):
+    out = float_buffer(100_020)
 
-    fill_normal(stream, out, 0, len(out))
+    for start in range(0, len(out), count):
+        fill_normal(stream, out, start, count)
 
     assert stats.kstest(out.ravel(), "norm").pvalue > 1e-4
-    for first, second in [(out[::2], out[1::2]), (out[:, :4], out[:, 4:])]:
+    for first, second in [(out[::2], out[1::2]), (out[:-4], out[4:]), (out[:, :4], out[:, 4:])]:
         assert stats.pearsonr(first.ravel(), second.ravel()).pvalue > 1e-4
         assert stats.pearsonr(first.ravel() ** 2, second.ravel() ** 2).pvalue > 1e-4
 
 
+@numba.njit
+def count_beyond(values, levels):
+    counts = np.zeros(len(levels), np.int64)
+    for value in values:
+        if abs(value) > levels[0]:
+            counts += abs(value) > levels
+    return counts
+
+
 def test_normals_reach_their_tails_as_often_as_they_should(stream):
-    out, levels, beyond, rounds = float_buffer(1 << 15), np.array([4, 4.5, 5]), 0, 1000
+    out, levels, beyond, rounds = float_buffer(1 << 15), np.array([4, 4.5, 5, 5.5]), 0, 4000
     for _ in range(rounds):
         fill_normal(stream, out, 0, len(out))
-        beyond += (abs(out[abs(out) > 4])[:, None] > levels).sum(axis=0)
+        beyond += count_beyond(out.ravel(), levels)
 
     for count, share in zip(beyond, 2 * stats.norm.sf(levels), strict=True):
         assert stats.binomtest(count, rounds * out.size, share).pvalue > 1e-4

@@ -35,7 +35,7 @@ def test_a_scenario_goes_from_the_form_through_a_worker_to_the_plot(page):
 
 
 def test_one_click_grows_the_curves_of_1d_vs_2d_on_one_plot(page):
-    page.get_by_label("Run 1-D vs 2-D").click()
+    page.get_by_label("Run 1-D vs 2-D", exact=True).click()
 
     expect(page.locator(".state.done")).to_have_count(3, timeout=COMPILING_MS)
     expect(page.locator("#plot .point")).to_have_count(8 + 9 + 6)
@@ -55,7 +55,7 @@ def test_one_click_grows_the_curves_of_1d_vs_2d_on_one_plot(page):
 
 
 def test_ga_vs_rca_answers_draws_its_codes_and_tops_up(page):
-    page.get_by_label("Run GA vs RCA").click()
+    page.get_by_label("Run GA vs RCA", exact=True).click()
 
     expect(page.locator(".state.done")).to_have_count(3, timeout=COMPILING_MS)
     expect(page.locator("#answer")).to_contain_text(re.compile(r"GA per mode gains 5\.\d\d dB"))
@@ -91,13 +91,14 @@ def test_a_zoom_outlasts_live_updates_and_a_run_can_be_cancelled(page):
 
 def test_no_page_is_wider_than_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 740})
-    page.get_by_label("Run 1-D vs 2-D").click()
+    page.get_by_label("Run 1-D vs 2-D", exact=True).click()
 
     for address in (
         page.url,
         f"{page.url}&view=needed",
         f"{page.url}&view=designs",
         "/",
+        "/atlas/lattice-designs/",
         "/runs/",
         "/runs/1/",
         "/scenarios/new/",

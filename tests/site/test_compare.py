@@ -26,7 +26,7 @@ def lines(response):
 def test_one_click_queues_a_preset_and_opens_its_comparison(signed_in, preset):
     response = signed_in.post(reverse("compare:start-preset", args=[preset.id]), follow=True)
 
-    shown = [curve.name for curve, _ in response.context["legend"]]
+    shown = [curve.run.name for curve, _ in response.context["legend"]]
     assert shown == [curve.name for curve in preset.curves]
     assert response.context["comparison"].view == preset.view.get(
         "view", "designs" if preset.design_only else "curves"

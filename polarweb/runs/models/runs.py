@@ -106,6 +106,7 @@ class Run(TeamWork):
     copy_of = models.BigIntegerField(
         null=True, db_index=True, help_text="For a frozen comparison's own copy."
     )
+    shipped = models.BooleanField(default=False, help_text="It began with the atlas's counts.")
     tags = models.JSONField(default=list)
     words = models.TextField(default="", help_text="All that a search looks at, in lower case.")
 

@@ -24,6 +24,7 @@ from polarweb.runs.panels import curve_pictures, pictures
 from polarweb.runs.screen import plotly_figure
 from polarweb.runs.top_up_form import TopUpForm
 from simcore.engine.report import FEW_ERRORS
+from simcore.formatting import ESTIMATE_NOTE
 from simcore.scenario.files import write_toml
 
 
@@ -43,6 +44,7 @@ def page(request: SignedInRequest, run_id: int) -> HttpResponse:
         "rate": rate,
         "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, rate)),
         "few_errors": FEW_ERRORS,
+        "estimate_note": ESTIMATE_NOTE,
         "may_change": not run.copy_of and request.user.role_in(run.team_id) != Role.VIEWER,
     }
     if not isinstance(curve, Curve):

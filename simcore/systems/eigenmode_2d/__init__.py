@@ -25,7 +25,12 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
     title = "2-D polar code over eigenmodes"
     description = "A polar code across time and the unequal modes of a precoded MIMO channel."
     model = Eigenmode2dScenario
-    results_version = 1
+    results_version = 2
+    paper = "Li, Zhang, You and Li, arXiv:2604.21614"
+    our_choices = (
+        "We had only the abstract, which gives no figures. The whole model is ours, and so is "
+        "each range."
+    )
     rank = 3
 
     def array_gain(self, scenario: Eigenmode2dScenario) -> float:

@@ -18,7 +18,14 @@ class Lattice(System[LatticeScenario]):
     title = "Polar code lattice"
     description = "Construction D from nested polar or BCH codes, with no power limit."
     model = LatticeScenario
-    results_version = 1
+    results_version = 2
+    paper = (
+        "Ludwiniananda, Liu, Anwar and Kurkoski, “Design of Polar Code Lattices of Small Dimension”"
+    )
+    our_choices = (
+        "The LLRs, the way a CRC keeps the codes nested, and the positions for list decoding "
+        "are ours. A word also fails if its uncoded top level does."
+    )
     lanes = 8
     rank = 5
     fer_title = "Word error rate"

@@ -12,7 +12,7 @@ from simcore.polar.construction import fixed_merits
 from simcore.systems.lattice import mod2
 from simcore.systems.lattice.scenario import LatticeCode
 
-_errors_at = lru_cache(maxsize=8)(mod2.log_errors)
+errors_at = lru_cache(maxsize=256)(mod2.log_errors)
 
 
 def level_target(code: LatticeCode) -> float:
@@ -60,7 +60,7 @@ def describe(code: LatticeCode, built: Code, noise: float) -> dict[str, Any]:
     }
     if code.family == "bch":
         return keys
-    errors = _errors_at(noise, code.n)
+    errors = errors_at(noise, code.n)
     keys |= {
         "info_sets": built["info_sets"],
         "design_top_snr_db": -10 * math.log10(design_noise(code, code.levels)),
@@ -70,7 +70,7 @@ def describe(code: LatticeCode, built: Code, noise: float) -> dict[str, Any]:
     if code.check.bits:
         return keys
     level_wer = [
-        mod2.any_fails(np.exp(_errors_at(noise / 4**level, code.n)[positions]))
+        mod2.any_fails(np.exp(errors_at(noise / 4**level, code.n)[positions]))
         for level, positions in enumerate(built["info_sets"])
     ]
     level_wer.append(top * code.top_level)

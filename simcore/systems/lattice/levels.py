@@ -20,6 +20,7 @@ from simcore.simd.lanes import byte_signs, gather_pairs, to_floats, to_integers
 from simcore.simd.memory import EIGHT, LANES, float_rows, int_rows, scalars
 from simcore.simd.random import fill_bits
 from simcore.simd.vector import minimum
+from simcore.systems.lattice import mod2
 
 CELLS = 2048
 _PERIOD = 16  # No level looks at more than this modulus of w.
@@ -44,13 +45,18 @@ class LinearCodec(NamedTuple):
     osd: Osd
 
 
+def llr_table(noise_variance: float) -> Array:
+    table = mod2.llrs(np.arange(CELLS + 2) / CELLS, noise_variance)
+    return np.where(abs(table) > 1e-30, table, 0).astype(np.float32)
+
+
 @kernel
 def run_polar_level(level: Level, codec: Codec, stream: Array, noise: Array, errors: Array) -> None:
     """`noise` is (groups, n, 8) float32. Writes each frame's bit `errors`, (groups, 8)."""
     decided = codec.decoder.codeword
     for group in range(len(errors)):
         send(codec, stream, 0)
-        _demap(level, noise[group], codec.codewords[0], codec.decoder.llrs)
+        demap(level.scale, level.table, noise[group], codec.codewords[0], codec.decoder.llrs)
         decode(codec.decoder)
         if _differ(codec.codewords[0], decided):
             transform(decided, decided)
@@ -65,7 +71,7 @@ def run_linear_level(
         fill_bits(stream, int_rows(codec.message, EIGHT), 0, len(codec.message) // ROW)
         for i in range(len(codec.columns)):
             codec.codeword[i] = parity(codec.message, codec.columns[i])
-        _demap(level, noise[group], codec.codeword, codec.osd.llrs)
+        demap(level.scale, level.table, noise[group], codec.codeword, codec.osd.llrs)
         decode_osd(codec.osd)
         if _differ(codec.codeword, codec.osd.codeword):
             for bit in range(len(level.places)):
@@ -74,11 +80,11 @@ def run_linear_level(
 
 
 @inline
-def _demap(level: Level, noise: Array, codeword: Array, llrs: Array) -> None:
+def demap(scale: float, values: Array, noise: Array, codeword: Array, llrs: Array) -> None:
     n, w, llr = len(noise), float_rows(noise, EIGHT), float_rows(llrs, EIGHT)
-    table, bits = scalars(level.table, np.float32), scalars(codeword, np.uint8)
+    table, bits = scalars(values, np.float32), scalars(codeword, np.uint8)
     for i in range(n):
-        periods = w[i] * (0.5 / level.scale)
+        periods = w[i] * (0.5 / scale)
         fraction = absolute(periods - nearest_integer(periods))
         place = minimum(fraction * (2.0 * CELLS), float(CELLS))
         cell = to_integers(place)

@@ -12,20 +12,22 @@ from simcore.jit import kernel
 from simcore.linear.osd import make_osd
 from simcore.polar.codec import assemble_codec
 from simcore.polar.sliced import as_masks, new_words
+from simcore.rare.estimate import score_tally
+from simcore.rare.tilting import weights
 from simcore.simd.functions import absolute
 from simcore.simd.lanes import splat
 from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows
 from simcore.simd.random import fill_normal, new_stream
 from simcore.simd.vector import maximum
-from simcore.systems.lattice import mod2
 from simcore.systems.lattice.basis import Bases, bases_of
 from simcore.systems.lattice.levels import (
-    CELLS,
     Level,
     LinearCodec,
+    llr_table,
     run_linear_level,
     run_polar_level,
 )
+from simcore.systems.lattice.rare import make_tilter
 from simcore.systems.lattice.scenario import LatticeScenario
 
 Stage = Callable[[Array, Array, Array], None]
@@ -38,17 +40,28 @@ def lattice_link(scenario: LatticeScenario, built: Code, noise_variance: float) 
     code, stages = scenario.code, make_stages(scenario, built, noise_variance)
     noise, peaks = float_buffer(_BLOCK_ROWS // code.n, code.n), float_buffer(_BLOCK_ROWS // code.n)
     top_bound = 2**code.levels / 2 if code.top_level else math.inf
+    tilter = make_tilter(code, built, noise_variance) if scenario.weighted else None
 
     def simulate(chunk: Chunk) -> Tally:
-        stream, block = new_stream(chunk.entropy), peaks.size
-        errors = np.zeros((code.levels + 1, -(-chunk.frames // LANES), LANES), np.int64)
-        for start in range(0, max(chunk.frames, 1), block):  # Even no frames compile the kernels.
-            own = errors[:, start // LANES : (start + block) // LANES]
-            _draw_noise(stream, math.sqrt(noise_variance), noise, peaks[: own.shape[1]])
+        stream, groups = new_stream(chunk.entropy), -(-chunk.frames // LANES)
+        errors = np.zeros((code.levels + 1, groups, LANES), np.int64)
+        log_ratios = float_buffer(groups if tilter else 0)
+        for start in range(0, max(groups, 1), len(peaks)):  # Even no frames compile the kernels.
+            own = errors[:, start : start + len(peaks)]
+            used, tops = noise[: own.shape[1]], peaks[: own.shape[1]]
+            _draw_noise(stream, math.sqrt(noise_variance), noise, tops)
+            if tilter:
+                tilter(stream, used, log_ratios[start : start + len(peaks)])
+                tops = abs(used).max(axis=1)
             for level, stage in stages.items():
                 stage(stream, noise, own[level])
-            own[-1] = peaks[: own.shape[1]] > top_bound
-        return _tally(errors.reshape(code.levels + 1, -1)[:, : chunk.frames], sum(built["k"]))
+            own[-1] = tops > top_bound
+        by_frame = errors.reshape(code.levels + 1, -1)[:, : chunk.frames]
+        tally = _tally(by_frame, sum(built["k"]))
+        if tilter:
+            failed = log_ratios.ravel()[: chunk.frames][by_frame.any(axis=0)]
+            tally |= score_tally(weights(failed), chunk.frames)
+        return tally
 
     return simulate
 
@@ -58,8 +71,7 @@ def make_stages(scenario: LatticeScenario, built: Code, noise_variance: float) -
     bases, stages = bases_of(scenario.code, built), {}
     for index, places in enumerate(bases.payloads):
         if len(places):
-            table = mod2.llrs(np.arange(CELLS + 2) / CELLS, noise_variance / 4**index)
-            table = np.where(abs(table) > 1e-30, table, 0).astype(np.float32)
+            table = llr_table(noise_variance / 4**index)
             level = Level(2.0**index, table, places, bases.rows, new_words(scenario.code.n))
             stages[index] = _stage(scenario, index, level, bases)
     return stages

@@ -16,6 +16,7 @@ from simcore.polar.tables import (
     ListSize,
     position_problems,
 )
+from simcore.rare.fields import Estimator, estimator_problems
 from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import Only, OnlyWithout, Shown
 from simcore.scenario.model import Scenario, Sweep
@@ -169,9 +170,7 @@ class LatticeScenario(Scenario):
     sweep: LatticeSweep = Field(title="Sweep")
     code: LatticeCode = Field(title="Code")
     decoder: LatticeDecoder = Field(default_factory=LatticeDecoder, title="Decoder")
-    estimator: Annotated[
-        Literal["monte-carlo"], Shown(labels={"monte-carlo": "Monte Carlo"}, advanced=True)
-    ] = Field("monte-carlo", description="A rate is the share of frames that failed.")
+    estimator: Estimator = "monte-carlo"
 
     @property
     def patterns(self) -> list[int]:
@@ -199,6 +198,8 @@ class LatticeScenario(Scenario):
     def problems(self) -> Iterator[Problem]:
         faults = list(self.code.problems())
         yield from faults or self._decoder_problems()
+        if self.weighted:
+            yield from estimator_problems(self, self.decoder.kind, self.code.check.bits)
 
     def _decoder_problems(self) -> Iterator[Problem]:
         code, orders = self.code, self.decoder.order

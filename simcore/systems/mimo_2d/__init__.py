@@ -22,7 +22,16 @@ class Mimo2d(GridSystem[Mimo2dScenario]):
     title = "2-D polar code over MIMO"
     description = "A polar code across antennas and time, or one on each antenna, with MMSE."
     model = Mimo2dScenario
-    results_version = 1
+    results_version = 2
+    paper = (
+        "Li, You, Li, Ji and Sheng, “Performance Analysis of Spatiotemporal 2-D Polar Codes for "
+        "Massive MIMO with MMSE Receivers”"
+    )
+    our_choices = (
+        "The SNR axis, the design SNR and the 1-D baselines are ours, so only gaps can be held "
+        "against the paper. Our 1-D baseline puts its own codeword on each stream of the same "
+        "array."
+    )
     rank = 2
 
     def facts(self, scenario: Mimo2dScenario) -> dict[str, Fact]:

@@ -29,7 +29,15 @@ class MultilevelStbc(System[StbcScenario]):
     title = "Space-time block codes"
     description = "A polar code on each bit of a space-time code's label, in slow fading."
     model = StbcScenario
-    results_version = 1
+    results_version = 2
+    paper = (
+        "Khoshnevis, Marsland, Jafarkhani and Yanikomeroglu, “Space-Time Signal Design for "
+        "Multilevel Polar Coding in Slow Fading Broadcast Channels”"
+    )
+    our_choices = (
+        "The power scaling, the design SNRs, ties and the threshold in labelling, the equal-FER "
+        "rule, the turbo code’s rate matching and the α of matrix F are ours."
+    )
     lanes = 8
     rank = 6
 
@@ -98,7 +106,7 @@ class MultilevelStbc(System[StbcScenario]):
         return _designer(scenario, code).link(code, x)
 
     def overlays(self, scenario: StbcScenario) -> list[Overlay]:
-        return [Overlay("outage", "the outage probability")]
+        return [Overlay("outage", "the outage probability", scenario.outage.channels)]
 
     def panels(self, scenario: StbcScenario, design: dict[str, Any]) -> list[Panel]:
         return pictures.design_panels(scenario, design)

@@ -20,7 +20,7 @@ from simcore.polar.scl import Paths, best_lane, make_paths, open_list, walk
 from simcore.polar.sliced import EVERY_FRAME, failed_checks, new_words
 from simcore.polar.tables import Decoder
 from simcore.simd.functions import absolute, decay
-from simcore.simd.lanes import byte_signs, permute, to_byte
+from simcore.simd.lanes import byte_signs, to_byte
 from simcore.simd.memory import (
     EIGHT,
     LANES,
@@ -32,6 +32,7 @@ from simcore.simd.memory import (
     scalars,
     width_of,
 )
+from simcore.simd.permutation import permute
 
 _TREE_BYTES = 2**26  # The largest frame's trees take just this.
 

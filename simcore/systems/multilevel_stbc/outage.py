@@ -11,8 +11,8 @@ from simcore.interface import OnProgress
 from simcore.jit import kernel
 from simcore.seeds import entropy
 from simcore.simd.functions import absolute, decay, log1p
-from simcore.simd.memory import EIGHT, LANES, aligned_copy, float_buffer, float_rows, int_rows
-from simcore.simd.random import fill_bits
+from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows, int_rows
+from simcore.simd.random import fill_bits, new_streams
 from simcore.systems.multilevel_stbc.air import Air, draw_channel, grow_tree, observe
 
 _BLOCK = 50
@@ -30,8 +30,7 @@ def level_information(
     buffers = float_buffer(len(air.metrics)), float_buffer(1)
     for start in range(0, channels, _BLOCK):
         progress(start / channels)
-        seeds = np.frombuffer(entropy(purpose, start, size=128 * _BLOCK), "<i4")
-        streams = aligned_copy(seeds.reshape(_BLOCK, 4, LANES), np.int32)
+        streams = new_streams(entropy(purpose, start), _BLOCK)
         _sample(air, streams, samples, bar, found[start : start + _BLOCK], *buffers)
     return found
 

@@ -22,7 +22,7 @@ class PolarAwgn(PolarSystem[PolarAwgnScenario]):
     title = "Polar code on one antenna"
     description = "One polar code with BPSK or QAM, over AWGN or Rayleigh fading."
     model = PolarAwgnScenario
-    results_version = 1
+    results_version = 2
     rank = 1
 
     def facts(self, scenario: PolarAwgnScenario) -> dict[str, Fact]:
@@ -67,6 +67,10 @@ class PolarAwgn(PolarSystem[PolarAwgnScenario]):
         from simcore.systems.polar_awgn.link import awgn_link, qam_link
 
         modulation, esn0 = scenario.modulation, self.reference_snr(scenario, x)
+        if scenario.weighted and not codec.genie:
+            from simcore.systems.polar_awgn.rare import weighted_link
+
+            return weighted_link(codec, scenario.n, esn0)
         if modulation.part_bits == 1 and not scenario.rayleigh:  # QPSK is BPSK on each axis.
             return awgn_link(codec, esn0 / modulation.parts, 1, scenario.code.k)
         qam = make_qam(modulation, scenario.n, esn0, scenario.rayleigh)

@@ -1,10 +1,13 @@
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from simcore.modem import gray
 from simcore.polar.tables import LONGEST_CODE, Decoder, PolarCode, PolarScenario
+from simcore.rare.fields import Estimator, estimator_problems, unsound
+from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Shown
 from simcore.scenario.model import Sweep
 from simcore.scenario.table import PowerOfTwo, Table
@@ -51,6 +54,7 @@ class PolarAwgnScenario(PolarScenario):
     code: AwgnCode = Field(title="Code")
     decoder: Decoder = Field(default_factory=Decoder, title="Decoder")
     channel: AwgnChannel = Field(default_factory=AwgnChannel, title="Channel")
+    estimator: Estimator = "monte-carlo"
 
     @property
     def n(self) -> int:
@@ -67,6 +71,14 @@ class PolarAwgnScenario(PolarScenario):
     @property
     def symbols(self) -> int:
         return math.ceil(self.n / self.modulation.bits)
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if self.weighted:
+            yield from estimator_problems(self, self.decoder.kind, self.code.check.bits)
+            if self.rayleigh or self.channel.modulation != "bpsk":
+                what = "fading" if self.rayleigh else self.modulation.label
+                yield unsound(what, "Its tilt is made, and tested, for BPSK on AWGN.")
 
     def summary(self) -> str:
         parts = [f"{self.decoder.summary()} ({self.n}, {self.code.k})", self.code.summary()]

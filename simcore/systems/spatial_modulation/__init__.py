@@ -20,7 +20,12 @@ class SpatialModulation(System[SpatialScenario]):
     title = "Spatial modulation"
     description = "1-D or product polar codes, where bits also choose the one active antenna."
     model = SpatialScenario
-    results_version = 1
+    results_version = 2
+    paper = "Zhou et al., doi:10.12263/DZXB.20250841"
+    our_choices = (
+        "The SNR, the fading, the code lengths, the 1-D code, the column decoder, the LLRs of "
+        "MMSE and the settings of OMP and AMP are ours."
+    )
     lanes = 8
     rank = 4
 

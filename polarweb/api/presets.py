@@ -1,0 +1,51 @@
+from typing import Any, Literal
+
+from django.http import Http404
+from ninja import Router, Status
+
+from polarweb.accounts.requests import SignedInRequest
+from polarweb.api.checking import team_for
+from polarweb.api.schemas import Started
+from polarweb.runs.atlas import adopt_shipped, start_curves
+from simcore.atlas.listing import as_json
+from simcore.atlas.outcomes import shipped
+from simcore.presets import all_presets
+
+router = Router()
+
+
+@router.get("/presets", summary="List the presets")
+def list_presets(request: SignedInRequest) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": p.id,
+            "title": p.title,
+            "question": p.question,
+            "curves": [c.to_dict() for c in p.curves],
+        }
+        for p in all_presets().values()
+    ]
+
+
+@router.get("/atlas", summary="The papers' claims, and their verdicts from the shipped results")
+def read_atlas(request: SignedInRequest) -> dict[str, Any]:
+    return as_json({preset: shipped(preset) for preset in all_presets().values()})
+
+
+@router.post("/presets/{slug:id}/start", response={201: Started}, summary="Start a preset")
+def start_preset(
+    request: SignedInRequest,
+    id: str,
+    budget: Literal["quick", "full", "shipped"] = "quick",
+    team: int | None = None,
+) -> Status[dict[str, Any]]:
+    """With `shipped`, its runs begin with the counts that ship."""
+    if not (preset := all_presets().get(id)):
+        raise Http404
+    own = team_for(request.user, team)
+    if budget == "shipped":
+        runs = adopt_shipped(preset, own, by=request.user)
+    else:
+        curves = preset.full_curves if budget == "full" else preset.curves
+        runs = start_curves(preset, curves, own, by=request.user)
+    return Status(201, {"runs": [run.pk for run in runs]})

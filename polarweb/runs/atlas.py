@@ -1,0 +1,56 @@
+"""Presets on the site: starting them, and the results that ship with them."""
+
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.utils import timezone
+
+from polarweb.accounts.models import Team, User
+from polarweb.refused import Refused
+from polarweb.runs.curves import Curve
+from polarweb.runs.lifecycle import start_run
+from polarweb.runs.models import Point, Run, State
+from simcore.atlas.outcomes import Outcome, shipped
+from simcore.figures.description import look
+from simcore.presets import Preset
+from simcore.scenario.model import Scenario
+
+
+@transaction.atomic
+def start_curves(preset: Preset, curves: Sequence[Scenario], team: Team, *, by: User) -> list[Run]:
+    return [start_run(curve, by=by, team=team, design_only=preset.design_only) for curve in curves]
+
+
+@transaction.atomic
+def adopt_shipped(preset: Preset, team: Team, *, by: User) -> list[Run]:
+    """The team's own runs, which begin with those counts. Workers only design their codes."""
+    if not (outcomes := shipped(preset)):
+        raise Refused("No results ship for this preset.")
+    runs = start_curves(preset, [outcome.scenario for outcome in outcomes], team, by=by)
+    for run, outcome in zip(runs, outcomes, strict=True):
+        if run.results_version != outcome.results_version:
+            raise Refused("These results are from a version whose counts differ. Run them anew.")
+        Run.objects.filter(pk=run.pk).update(shipped=True, software_version=outcome.version)
+        for point in run.points.all():
+            point.progress = outcome.progress[point.x]
+            point.save()
+    return runs
+
+
+def shipped_curves(preset: Preset) -> list[Curve]:
+    """They are in no database, and are numbered from 1."""
+    return [_curve(preset, own, number) for number, own in enumerate(shipped(preset), 1)]
+
+
+def _curve(preset: Preset, outcome: Outcome, number: int) -> Curve:
+    run = Run(copy_of=number, shipped=True, state=State.DONE, ended=timezone.now())
+    run.design_only, run.results_version = preset.design_only, outcome.results_version
+    run.software_version = outcome.version
+    run.define(outcome.scenario)
+    run.note_facts()
+    points = [Point(x=x, summary=outcome.designs.get(x)) for x in outcome.progress]
+    for point in points:
+        point.progress = outcome.progress[point.x]
+    curve = Curve(run, points)
+    curve.look = look(number - 1)
+    return curve

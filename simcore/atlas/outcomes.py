@@ -1,0 +1,118 @@
+"""What came of a preset's curves, and the files in which that ships."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+import simcore
+from simcore.engine.codes import CodeBook
+from simcore.engine.local import LocalRun
+from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.engine.report import report_point, short_keys
+from simcore.engine.resume import link_fields
+from simcore.interface import Code, Point, unwatched
+from simcore.loading import parse_scenario
+from simcore.presets import Preset
+from simcore.scenario.model import Scenario
+from simcore.systems import system_of
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of one curve."""
+
+    scenario: Scenario
+    progress: dict[float, Progress]
+    designs: dict[float, Code]  # The short keys, of each point that was not skipped.
+    results_version: int
+    version: str
+
+    @cached_property
+    def points(self) -> list[Point]:
+        return [
+            report_point(self.scenario, x, own) | {"design": self.designs.get(x, {})}
+            for x, own in self.progress.items()
+        ]
+
+
+def run_curve(
+    scenario: Scenario,
+    design_only: bool,
+    jobs: int,
+    on_progress: Callable[[float], object],
+    earlier: Iterable[Outcome] = (),
+) -> Outcome:
+    """It goes on from any `earlier` outcome with the same link and no higher limits."""
+    system, link = system_of(scenario), link_fields(scenario)
+    kept: dict[float, Progress] = {}
+    designs: dict[float, Code] = {}
+    for other in earlier:
+        if link_fields(other.scenario) == link and other.results_version == system.results_version:
+            kept |= _reusable(other, scenario)
+            designs |= other.designs
+    progress, codes = {x: Progress() for x in scenario.sweep.points}, CodeBook(scenario)
+    if not design_only:
+        local = LocalRun(scenario, kept)
+        local.finish(jobs, on_progress)
+        progress, codes = local.progress, local.codes
+    progress = {
+        x: Progress(stop_reason=own.stop_reason) if _skipped(own) else own
+        for x, own in progress.items()
+    }
+    designs = {
+        x: designs.get(x) or short_keys(system.describe(scenario, codes.at(x), x, unwatched))
+        for x, own in progress.items()
+        if not _skipped(own)
+    }
+    return Outcome(scenario, progress, designs, system.results_version, simcore.__version__)
+
+
+def _skipped(progress: Progress) -> bool:
+    return progress.stop_reason == StopReason.SKIPPED
+
+
+def _reusable(other: Outcome, scenario: Scenario) -> dict[float, Progress]:
+    plans = {x: (PointPlan(scenario, x), PointPlan(other.scenario, x)) for x in other.progress}
+    return {
+        x: new.reopened(other.progress[x])
+        for x, (new, old) in plans.items()
+        if other.progress[x].folded and new.asks_no_less_than(old)
+    }
+
+
+def shipped_path(preset: Preset) -> Path:
+    return preset.path.with_suffix(".jsonl")
+
+
+@cache
+def shipped(preset: Preset) -> list[Outcome]:
+    """Of its full budget. Empty if none ship, as for a preset that asks for values."""
+    if not (path := shipped_path(preset)).exists():
+        return []
+    outcomes: list[Outcome] = []
+    for line in map(json.loads, path.read_text(encoding="utf-8").splitlines()):
+        if "scenario" in line:
+            scenario = parse_scenario(line.pop("scenario"))
+            outcomes.append(Outcome(scenario, {}, {}, **line))
+            continue
+        x, design = line.pop("x"), line.pop("design")
+        outcomes[-1].progress[x] = Progress(**line, next_issue=line["next_fold"])
+        outcomes[-1].designs.update({x: design} if design is not None else {})
+    return outcomes
+
+
+def write_shipped(preset: Preset, outcomes: Sequence[Outcome]) -> None:
+    """A line for each curve's scenario and version, and then one for each of its points."""
+    lines: list[dict[str, object]] = []
+    for outcome in outcomes:
+        versions = {"results_version": outcome.results_version, "version": outcome.version}
+        lines.append({"scenario": outcome.scenario.to_dict()} | versions)
+        for x, progress in outcome.progress.items():
+            counts = {
+                name: value for name, value in asdict(progress).items() if name != "next_issue"
+            }
+            lines.append({"x": x} | counts | {"design": outcome.designs.get(x)})
+    text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)
+    shipped_path(preset).write_text(text, encoding="utf-8")

@@ -1,0 +1,1 @@
+"""Importance sampling, for error rates that plain simulation cannot reach."""

@@ -1,0 +1,76 @@
+"""The chain under importance sampling. Noise is held as w, with y = 1 + w towards the bit sent."""
+
+import math
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from simcore.arrays import Array
+from simcore.interface import Chunk, Link, Tally
+from simcore.jit import kernel
+from simcore.polar.approximations import GA, bit_channel_log_snrs
+from simcore.polar.codec import Codec, send
+from simcore.polar.decoder import decode
+from simcore.polar.profile import Profile
+from simcore.rare.estimate import score_tally
+from simcore.rare.tilting import (
+    CELLS,
+    NO_SHARE,
+    Sampler,
+    Tilt,
+    add_level,
+    make_sampler,
+    tilt_noise,
+    weights,
+)
+from simcore.simd.functions import flip_signs
+from simcore.simd.lanes import byte_signs
+from simcore.simd.memory import EIGHT, LANES, float_buffer, float_rows
+from simcore.simd.random import fill_normal, new_stream
+
+
+def weighted_link(codec: Codec, n: int, esn0: float) -> Link:
+    bit_snrs = np.exp(bit_channel_log_snrs(GA, Profile(n, np.array([esn0]))))
+    log_errors = np.where(codec.encoder.information[:n], log_ndtr(-np.sqrt(2 * bit_snrs)), -np.inf)
+    # Tilted, y has the mean 0, and the density has the mass e^(−Es/N0).
+    normal, spread = np.linspace(-9, 9, CELLS), math.sqrt(0.5 / esn0)
+    log_density = -(normal**2) / 2 - math.log(spread * math.sqrt(2 * math.pi)) - esn0
+    sampler = make_sampler([Tilt(log_errors, spread * normal - 1, log_density)])
+    noise = float_buffer(1, n)
+
+    def link(chunk: Chunk) -> Tally:
+        log_ratios = float_buffer(-(-chunk.frames // LANES))
+        log_ratios[:] = NO_SHARE
+        failed = np.zeros(len(log_ratios), np.uint8)
+        _simulate(codec, new_stream(chunk.entropy), sampler, esn0, noise, log_ratios, failed)
+        wrong = np.unpackbits(failed, count=chunk.frames, bitorder="little").view(bool)
+        return score_tally(weights(log_ratios.ravel()[: chunk.frames][wrong]), chunk.frames)
+
+    return link
+
+
+@kernel
+def _simulate(
+    codec: Codec,
+    stream: Array,
+    sampler: Sampler,
+    esn0: float,
+    noise: Array,
+    log_ratios: Array,
+    failed: Array,
+) -> None:
+    n, w, sent = noise.shape[1], float_rows(noise, EIGHT), codec.codewords[0]
+    towards, llr = float_rows(sampler.llrs, EIGHT), float_rows(codec.decoder.llrs, EIGHT)
+    for group in range(len(failed)):
+        send(codec, stream, 0)
+        fill_normal(stream, noise, 0, n)
+        for i in range(n):
+            w[i] *= math.sqrt(0.5 / esn0)
+        tilt_noise(sampler, stream, noise)
+        for i in range(n):
+            towards[n + i] = (w[i] + 1.0) * (4 * esn0)
+            llr[n + i] = flip_signs(towards[n + i], byte_signs(sent[i]))
+        decode(codec.decoder)
+        for i in range(n):
+            failed[group] |= sent[i] ^ codec.decoder.codeword[i]
+        add_level(sampler, 0, log_ratios[group])

@@ -1,0 +1,157 @@
+"""Verdicts follow from counts, and what ships is what the presets give."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import simcore
+from simcore.atlas.listing import findings_in, markdown
+from simcore.atlas.outcomes import run_curve, shipped, write_shipped
+from simcore.atlas.verdicts import findings
+from simcore.cli import app
+from simcore.engine.plan import PointPlan, Progress
+from simcore.engine.report import report_point
+from simcore.presets import Claim, all_presets
+from simcore.systems import all_systems
+from tests.scenarios import awgn, counts, lattice, mimo
+
+SHIPPING = [preset for preset in all_presets().values() if not preset.ask]
+TWO_CURVES = all_presets()["polar-awgn-constructions"]
+
+
+def straight(scenario, at_db, errors):
+    """A curve that falls a decade each dB, through a FER of 1e-3 at `at_db`."""
+    points = []
+    for x in (1.0, 2.0, 3.0, 4.0):
+        frames = round(errors * 10 ** (3 + x - at_db))
+        tally = {"frames": frames, "frame_errors": errors}
+        progress = Progress(tally, stop_reason="frame-errors")
+        points.append(report_point(scenario, x, progress) | {"design": {"k": [at_db, 6]}})
+    return scenario, points
+
+
+def finding(errors=10_000, curves=2, **claim):
+    first, second = TWO_CURVES.curves[:2]
+    names = {"curve": first.name, "against": second.name, "at": 1e-3}
+    preset = replace(TWO_CURVES, claims=(Claim("It says.", **names | claim),))
+    given = [straight(first, 2.2, errors), straight(second, 2.7, errors)]
+    return findings(preset, given[:curves])[0]
+
+
+@pytest.mark.parametrize(
+    ("claim", "value", "verdict"),
+    [
+        ({"within": (0.4, 0.6)}, 0.5, "holds"),
+        ({"within": (0.4, 0.6), "errors": 30}, 0.5, "not-resolved"),
+        ({"within": (0.5, 9)}, 0.5, "not-resolved"),
+        ({"within": (0.6, 9)}, 0.5, "does-not-hold"),
+        ({"within": (-0.6, -0.4)}, 0.5, "does-not-hold"),
+        ({"within": (2.1, 2.3), "against": ""}, 2.2, "holds"),
+        ({"within": (2.1, 2.3), "against": "", "at": 1e-4}, 3.2, "does-not-hold"),
+        ({"within": (6, 6), "against": "", "design": "k.1"}, 6, "holds"),
+        ({"within": (1, 2), "design": "k.0"}, 2.2 / 2.7, "does-not-hold"),
+    ],
+)
+def test_a_verdict_needs_the_whole_interval_on_one_side(claim, value, verdict):
+    found = finding(**claim)
+
+    assert (found.measure.value, found.verdict) == (pytest.approx(value, abs=0.005), verdict)
+
+
+@pytest.mark.parametrize("claim", [{"at": 1e-9}, {"curves": 1}, {"design": "unknown"}])
+def test_what_was_not_measured_is_not_resolved_and_names_the_curve(claim):
+    found = finding(within=(-99, 99), **claim)
+
+    assert (found.measure, found.verdict) == (None, "not-resolved")
+    assert "(1024, 512)" in found.measured
+
+
+def test_a_claim_of_no_form_has_no_verdict():
+    assert finding(curve="").verdict is None
+
+
+@pytest.mark.parametrize("preset", SHIPPING, ids=lambda preset: preset.id)
+def test_the_shipped_results_are_the_full_budget_s_and_measure_each_claim(preset):
+    outcomes = shipped(preset)
+
+    assert [own.scenario for own in outcomes] == list(preset.full_curves), "Run `make atlas`."
+    assert {own.results_version for own in outcomes} == {
+        all_systems()[preset.system].results_version
+    }
+    assert preset.design_only or all(p["stop_reason"] for own in outcomes for p in own.points)
+    assert all(found.measure for found in findings_in(preset, outcomes) if found.verdict)
+
+
+@pytest.mark.parametrize(
+    "name", ["mimo-2d-1d-vs-2d", "lattice-designs", "spatial-modulation-1d-vs-2d"]
+)
+def test_a_shipped_point_is_what_a_fresh_run_counts(name):
+    outcome = shipped(all_presets()[name])[0]
+    first, fields = outcome.points[0], outcome.scenario.to_dict()
+    fields["sweep"] = {"axis": fields["sweep"]["axis"], "values": [first["x"]]}
+
+    (fresh,) = simcore.run(fields)["points"]
+
+    assert counts([fresh | {"design": first["design"]}]) == counts([first])
+
+
+@pytest.mark.parametrize("make", [mimo, lattice])
+def test_results_survive_their_file_and_a_deeper_budget_goes_on_from_them(make, tmp_path):
+    preset = replace(TWO_CURVES, path=tmp_path / "mine.toml")
+    shallow, deep = (simcore.load(make(stop__frame_errors=errors)) for errors in (30, 90))
+    first = run_curve(shallow, False, 1, float)
+
+    write_shipped(preset, [first])
+    deeper = run_curve(deep, False, 1, float, shipped(preset))
+
+    assert shipped(preset)[0].points == first.points
+    assert [p["frames"] for p in deeper.points] == [
+        p["frames"] for p in simcore.run(deep)["points"]
+    ]
+
+
+def test_points_above_one_that_is_meeting_the_target_wait(monkeypatch):
+    fields = awgn(sweep__values=[5, 9], stop__target_fer=0.01, stop__max_frames=10**12)
+    issued, next_batch = [], PointPlan.next_batch
+    monkeypatch.setattr(
+        PointPlan,
+        "next_batch",
+        lambda plan, *rest: issued.append(plan.x) or next_batch(plan, *rest),
+    )
+
+    points = simcore.run(fields, jobs=1)["points"]
+
+    assert [point["stop_reason"] for point in points] == ["frame-errors", "skipped"]
+    assert issued.count(5) > 1 >= issued.count(9)
+
+
+def test_the_command_lists_every_verdict():
+    entries = json.loads(CliRunner().invoke(app, ["atlas", "--json"]).stdout)["entries"]
+    text = CliRunner().invoke(app, ["atlas"]).stdout
+
+    assert all({"id", "system", "claim", "measured", "verdict"} <= set(own) for own in entries)
+    assert {"holds", "does-not-hold"} <= {own["verdict"] for own in entries}
+    assert len({own["id"] for own in entries}) == len(entries) > 50
+    assert all(own["claim"] in text and own["measured"] in text for own in entries)
+
+
+def test_the_command_runs_an_entry_afresh_and_refuses_an_unknown_one():
+    preset = all_presets()["lattice-table"]
+
+    fresh = json.loads(CliRunner().invoke(app, ["atlas", f"{preset.id}/1", "--json"]).stdout)
+    refused = CliRunner().invoke(app, ["atlas", "nothing"])
+
+    assert [own["verdict"] for own in fresh["entries"]] == [
+        found.verdict for found in findings_in(preset, shipped(preset))
+    ]
+    assert len(fresh["curves"]) == len(preset.curves)
+    assert (refused.exit_code, preset.id in refused.stderr) == (2, True)
+
+
+def test_the_table_in_the_docs_is_current():
+    page = Path(__file__).parents[2] / "docs/atlas.md"
+
+    assert page.read_text().endswith(markdown()), "Run `make docs`."

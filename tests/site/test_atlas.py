@@ -1,0 +1,106 @@
+"""The atlas on a site that has run nothing, and estimates on its pages."""
+
+import csv
+import io
+
+import pytest
+from django.utils.html import escape
+
+from polarweb.runs.curves import Curve
+from polarweb.runs.models import Run
+from simcore.atlas.listing import findings_in
+from simcore.atlas.outcomes import shipped
+from simcore.figures.files import DATA_KINDS, PLOT_KINDS
+from simcore.presets import all_presets
+from tests.scenarios import awgn, counts
+from tests.site.test_imports import upload
+from tests.site.working import work_off
+
+SHIPPING = [preset for preset in all_presets().values() if not preset.ask]
+FIRST = all_presets()["mimo-2d-1d-vs-2d"]
+
+
+def test_the_front_page_leads_to_every_preset_s_shipped_curves_and_verdicts(signed_in):
+    home = signed_in.get("/").text
+
+    for preset in SHIPPING:
+        page = signed_in.get(f"/atlas/{preset.id}/")
+
+        assert f"/atlas/{preset.id}/" in home
+        assert "shipped results" in page.text
+        assert len(page.context["comparison"].curves) == len(preset.curves)
+        assert page.context["findings"] == findings_in(preset, shipped(preset))
+        assert all(escape(claim.says) in page.text for claim in preset.claims)
+    assert not Run.objects.exists()
+
+
+@pytest.mark.parametrize("view", ["view=needed", "view=designs", "edit=1", "rate=ber", "runs=99"])
+def test_shipped_results_have_a_comparison_s_views(signed_in, view):
+    assert FIRST.curves[0].name in signed_in.get(f"/atlas/{FIRST.id}/?{view}").text
+
+
+def test_shipped_results_export_with_their_counts(signed_in):
+    files = {
+        kind: signed_in.get(f"/atlas/{FIRST.id}/export.{kind}")
+        for kind in (*PLOT_KINDS, *DATA_KINDS)
+    }
+
+    assert {response.status_code for response in files.values()} == {200}
+    rows = csv.DictReader(io.StringIO(files["csv"].content.decode("utf-8-sig")))
+    assert [int(row["frames"]) for row in rows] == [
+        point["frames"] for outcome in shipped(FIRST) for point in outcome.points
+    ]
+
+
+def test_a_team_s_copy_keeps_the_counts_and_tops_up(signed_in):
+    signed_in.post(f"/presets/{FIRST.id}/start/", {"budget": "shipped"})
+    run, points = Run.objects.earliest("pk"), shipped(FIRST)[0].points
+
+    copied = work_off(run)["points"]
+    assert (run.state, Run.objects.count()) == ("done", 3)
+    signed_in.post(f"/runs/{run.pk}/top-up/", {"frame_errors": "5000", "points": "-4.0"})
+    topped_up = work_off(run)["points"]
+
+    assert [point["frames"] for point in copied] == [point["frames"] for point in points]
+    assert "from shipped results" in signed_in.get(f"/runs/{run.pk}/").text
+    assert topped_up[0]["frame_errors"] >= 5000 > copied[0]["frame_errors"]
+    assert counts(topped_up[1:]) == counts(copied[1:])
+
+
+def test_a_team_s_own_runs_give_the_verdicts_on_their_comparison(signed_in):
+    preset = all_presets()["lattice-table"]
+    address = signed_in.post(f"/presets/{preset.id}/start/").url
+
+    before = signed_in.get(address).context["findings"]
+    work_off()
+
+    assert {found.verdict for found in before} - {None} == {"not-resolved"}
+    assert signed_in.get(address).context["findings"] == findings_in(preset, shipped(preset))
+
+
+def test_the_api_lists_the_verdicts_and_starts_the_full_budget(api):
+    entries = api("GET", "/atlas")["entries"]
+    api("POST", f"/presets/{FIRST.id}/start?budget=full", status=201)
+
+    assert {entry["preset"] for entry in entries} <= set(all_presets())
+    assert [run.scenario for run in Run.objects.order_by("pk")] == list(FIRST.full_curves)
+
+
+def test_an_estimate_is_marked_on_each_page_and_in_each_file(signed_in, start):
+    fields = awgn(
+        estimator="importance-sampling", sweep__values=[7, 9, 90], stop__max_frames=20_000
+    )
+    run = start(fields)
+    points = work_off(run)["points"]
+    compared = {"runs": f"{run.pk},{start().pk}", "target": "1e-9"}
+
+    for address in (f"/runs/{run.pk}/", "/compare/", "/compare/export.tex", "/compare/export.svg"):
+        assert b"IS estimate" in signed_in.get(address, compared).content, address
+    upload(signed_in, signed_in.get("/compare/export.csv", {"runs": run.pk}).content)
+
+    again = Run.objects.latest("pk")
+    assert again.imported
+    assert [(p["fer"], p["fer_high"], p["estimator"]) for p in again.definition["points"]] == [
+        (p["fer"], p["fer_high"], p["estimator"]) for p in points
+    ]
+    assert Curve(run).estimated
