@@ -51,8 +51,7 @@ def plotly_figure(figure: Figure) -> Json:
 def _axis(scale: Scale) -> Json:
     axis = plain_axis(plot_text(scale.label) if scale.typed else with_subscripts(scale.label))
     if scale.log:
-        within_a_decade = scale.span and scale.span[1] < 10 * scale.span[0]
-        axis |= LOG_SCALE | ({"dtick": "D1"} if within_a_decade else {})
+        axis |= LOG_SCALE | {"dtick": _log_step(*(scale.span or (1, 10)))}
     if scale.span:
         axis["range"] = [*map(math.log10, scale.span)] if scale.log else list(scale.span)
     if scale.ticks:
@@ -60,6 +59,13 @@ def _axis(scale: Scale) -> Json:
         axis |= {"tickmode": "array", "tickvals": values, "ticktext": texts}
         axis["minor"] = {"showgrid": False}
     return axis
+
+
+def _log_step(low: float, high: float) -> str | int | None:
+    """Digits within one decade. Over very many, Plotly picks the decades that fit."""
+    if high < 10 * low:
+        return "D1"
+    return 1 if high < 1e10 * low else None
 
 
 def _trace(series: Series) -> Json:

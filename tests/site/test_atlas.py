@@ -8,8 +8,10 @@ from django.utils.html import escape
 
 from polarweb.runs.curves import Curve
 from polarweb.runs.models import Run
+from polarweb.runs.screen import plotly_figure
 from simcore.atlas.listing import findings_in
 from simcore.atlas.outcomes import shipped
+from simcore.figures.description import Figure, Scale
 from simcore.figures.files import DATA_KINDS, PLOT_KINDS
 from simcore.presets import all_presets
 from tests.scenarios import awgn, counts
@@ -104,3 +106,10 @@ def test_an_estimate_is_marked_on_each_page_and_in_each_file(signed_in, start):
         (p["fer"], p["fer_high"], p["estimator"]) for p in points
     ]
     assert Curve(run).estimated
+
+
+@pytest.mark.parametrize(("lowest", "step"), [(0.2, "D1"), (1e-7, 1), (1e-22, None)])
+def test_a_deep_axis_does_not_label_every_decade(lowest, step):
+    figure = Figure(series=[], x=Scale("SNR"), y=Scale("FER", log=True, span=(lowest, 1)))
+
+    assert plotly_figure(figure)["layout"]["yaxis"]["dtick"] == step
