@@ -22,11 +22,22 @@ def box_plus(a: Vector, b: Vector) -> Vector:
 
     This form keeps its precision for small LLRs, and a shift keeps it finite for large ones.
     """
+    return _from_excess(a, b, _excess(a, b))
+
+
+@inline
+def _excess(a: Vector, b: Vector) -> Vector:
     weak, strong = minimum(absolute(a), absolute(b)), maximum(absolute(a), absolute(b))
     near = minimum(weak, _LINEAR_FROM)
     p, rest_p = decay(near)
     q, rest_q = decay((strong - weak) + near)
-    size = (weak - near) + log1p(rest_p * rest_q / (p + q))
+    return rest_p * rest_q / (p + q)
+
+
+@inline
+def _from_excess(a: Vector, b: Vector, excess: Vector) -> Vector:
+    weak = minimum(absolute(a), absolute(b))
+    size = (weak - minimum(weak, _LINEAR_FROM)) + log1p(excess)
     # Repeated products would underflow, and so lose the sign that decides the bit.
     size = maximum(size, minimum(weak, _FLOOR))
     return flip_signs(size, (as_bits(a) ^ as_bits(b)) & SIGN)
@@ -47,9 +58,12 @@ def check_step(llr: Rows, half: int, exact: bool) -> None:
 def _check_rows(llr: Rows, half: int, exact: bool, width: Width) -> None:
     rows = range(half, 2 * half, 1 << (len(width) - len(EIGHT)))
     if exact:
+        for i in rows:  # Two short passes wait less on their own results than one long one.
+            a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
+            store_rows(llr, i, _excess(a, b))
         for i in rows:
             a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
-            store_rows(llr, i, box_plus(a, b))
+            store_rows(llr, i, _from_excess(a, b, load_rows(llr, i, width)))
     else:
         for i in rows:
             a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)

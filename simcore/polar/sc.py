@@ -33,8 +33,11 @@ def decode_sc(schedule: Array, exact: bool, llrs: Array, codeword: Array) -> Non
             _join(bits, octets, size >> 1, start, step == steps.JOIN)
         elif step == steps.RATE_1 or step == steps.PARITY:
             tied = _decide_hard(llr, bits, words, size, start)
-            if tied or (step == steps.PARITY and _mend_parity(llr, bits, size, start)):
-                _decide_bit_by_bit(llrs, codeword, size, start, step == steps.PARITY)
+            if step == steps.RATE_1:
+                if tied:
+                    _decide_bit_by_bit(llrs, codeword, size, start)
+            elif tied or _mend_parity(llr, bits, size, start, exact):
+                _decide_parity_by_halves(llrs, codeword, size, start, exact)
         elif step == steps.REPETITION:
             _decide_repetition(llr, bits, size, start, schedule[row, 3])
         elif step == steps.RATE_0:
@@ -106,13 +109,16 @@ def _decide_repetition(llr: Rows, bits: Rows, size: int, start: int, frames: int
 
 
 @inline
-def _mend_parity(llr: Rows, bits: Rows, size: int, start: int) -> bool:
-    """Where the hard decisions have an odd sum, flip the least reliable. True if two are that."""
+def _mend_parity(llr: Rows, bits: Rows, size: int, start: int, exact: bool) -> bool:
+    """Where the hard decisions have an odd sum, flip the least reliable.
+
+    True if SC may decide otherwise: two are the least reliable, or the rule is exact.
+    """
     odd = 0
     for i in range(size):
         odd ^= bits[start + i]
-    if not odd:
-        return False
+    if not odd or exact:
+        return odd != 0
     smallest = second = splat(MAGNITUDE, EIGHT)
     for i in range(size):
         magnitude = as_bits(absolute(llr[size + i]))
@@ -124,7 +130,27 @@ def _mend_parity(llr: Rows, bits: Rows, size: int, start: int) -> bool:
 
 
 @kernel
-def _decide_bit_by_bit(llrs: Array, codeword: Array, size: int, start: int, parity: bool) -> None:
+def _decide_parity_by_halves(
+    llrs: Array, codeword: Array, size: int, start: int, exact: bool
+) -> None:
+    """A parity node's left half is one again, and its right half has no frozen bit."""
+    llr, bits = float_rows(llrs, EIGHT), scalars(codeword, np.uint8)
+    words, octets = scalars(codeword, np.uint32), scalars(codeword, np.uint64)
+    span = size
+    while span > 2:
+        span >>= 1
+        check_step(llr, span, exact)
+    _decide_repetition(llr, bits, 2, start, 0xFF)
+    while span < size:
+        _variable_step(llr, bits, words, span, start)
+        if _decide_hard(llr, bits, words, span, start + span):
+            _decide_bit_by_bit(llrs, codeword, span, start + span)
+        _join(bits, octets, span, start, True)
+        span *= 2
+
+
+@kernel
+def _decide_bit_by_bit(llrs: Array, codeword: Array, size: int, start: int) -> None:
     """A shortcut would break a tie otherwise than SC does. Min-sum gives the exact rule's signs."""
     llr, bits = float_rows(llrs, EIGHT), scalars(codeword, np.uint8)
     words, octets = scalars(codeword, np.uint32), scalars(codeword, np.uint64)
@@ -135,7 +161,7 @@ def _decide_bit_by_bit(llrs: Array, codeword: Array, size: int, start: int, pari
         while span > 1:
             span >>= 1
             check_step(llr, span, False)
-        bits[start + i] = 0 if parity and i == 0 else to_byte(llr[1] < 0.0)
+        bits[start + i] = to_byte(llr[1] < 0.0)
         while i & span:
             _join(bits, octets, span, start + i + 1 - 2 * span, True)
             span *= 2

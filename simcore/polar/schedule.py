@@ -1,7 +1,7 @@
 """The decoding tree, pruned into a table of steps, so that a new code compiles nothing.
 
 Every shortcut decides as the bit-by-bit decoder does, but for a list's ties. Those that hold only
-for min-sum are left out under the exact rule.
+for min-sum are left out of a list under the exact rule.
 """
 
 from typing import NamedTuple
@@ -83,8 +83,10 @@ def _leaf_kind(schedule: Schedule, start: int, size: int) -> int:
         return _INNER
     if free[0, end - 1] == free[0, start]:
         return REPETITION
-    if in_all == size and not (schedule.exact and schedule.for_list):
+    if schedule.exact and schedule.for_list:
+        return _INNER
+    if in_all == size:
         return RATE_1
-    if in_all == size - 1 and free[0, start + 1] == free[0, start] and not schedule.exact:
+    if in_all == size - 1 and free[0, start + 1] == free[0, start]:
         return PARITY
     return _INNER

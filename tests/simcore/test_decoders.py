@@ -149,11 +149,13 @@ def test_the_adaptive_decoder_stops_at_the_first_list_that_passes(size, systemat
     assert 0 < (fast != sent).any(axis=1).sum() < len(sent)
 
 
-@pytest.mark.parametrize("size", [1, 8, 32])
+@pytest.mark.parametrize(
+    ("size", "rule"), [(1, "min-sum"), (1, "exact"), (8, "min-sum"), (32, "min-sum")]
+)
 @pytest.mark.parametrize("n", [32, 64, 1024])
-def test_a_long_parity_node_decides_as_the_plain_decoder(n, size):
+def test_a_long_parity_node_decides_as_the_plain_decoder(n, size, rule):
     sent, fast, plain = decide_both_ways(
-        PolarCode(k=n - 1), list_of(size), n, [*range(1, n)], 3.5, 64
+        PolarCode(k=n - 1), list_of(size, rule), n, [*range(1, n)], 3.5, 64
     )
 
     assert (fast == plain).all()
