@@ -8,8 +8,9 @@ INSTALLED := .venv/.installed
 run: $(INSTALLED)
 	@exec $(BIN)/python manage.py serve $(if $(PORT),--port $(PORT)) $(if $(WORKERS),--workers $(WORKERS))
 
+# Three processes fill two cores, since many tests wait for a server or for the compiler.
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 3
 
 # It starts a Redis and a PostgreSQL of its own, so both must be installed.
 test-services: $(INSTALLED)
