@@ -2,15 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test test-services test-generic install lint docs atlas benchmark
+.PHONY: run test test-slow test-services test-generic install lint docs atlas benchmark
 
 # For example: make run PORT=8001 WORKERS=4
 run: $(INSTALLED)
 	@exec $(BIN)/python manage.py serve $(if $(PORT),--port $(PORT)) $(if $(WORKERS),--workers $(WORKERS))
 
-# Three processes fill two cores, since many tests wait for a server or for the compiler.
+# Tests start many processes, which bytecode speeds up.
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -n 3
+	$(BIN)/python -m compileall -q polarweb simcore
+	$(BIN)/python -m pytest -n 2
+
+test-slow: $(INSTALLED)
+	$(BIN)/python -m pytest -n 2 -m "slow and not services"
 
 # It starts a Redis and a PostgreSQL of its own, so both must be installed.
 test-services: $(INSTALLED)

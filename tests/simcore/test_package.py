@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from simcore.reference import markdown
 from simcore.systems import all_systems
 
@@ -53,6 +55,7 @@ def test_another_process_and_another_code_compile_nothing():
     assert json.loads(python("-c", COUNT_COMPILED % others))["compiled"] == 0
 
 
+@pytest.mark.slow
 def test_a_processor_without_wide_vectors_gives_the_same_counts():
     script = COUNT_COMPILED % "mimo(decoder__kind='scl', decoder__check_node='exact'),"
 

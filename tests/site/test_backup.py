@@ -42,6 +42,7 @@ def holds(given, expected):
     return given == (pytest.approx(expected) if isinstance(expected, float) else expected)
 
 
+@pytest.mark.slow
 def test_a_restore_replaces_work_only_on_request_and_gives_back_every_row(site, tmp_path):
     first, second = tmp_path / "first", tmp_path / "second"
     site.manage("restore", str(SAMPLES[-1]))

@@ -76,6 +76,7 @@ def test_killed_workers_and_doubled_messages_change_no_count(site):
         assert_undisturbed(site, run_id)
 
 
+@pytest.mark.slow
 def test_a_restart_after_everything_was_killed_changes_no_count(site):
     with site:
         group = os.getpgid(site.pool()[0])
@@ -123,6 +124,7 @@ def test_a_crash_of_postgresql_is_named_and_changes_no_count(site):
         assert_undisturbed(site, run_id)
 
 
+@pytest.mark.slow
 def test_a_batch_that_always_crashes_fails_its_run_alone(site):
     with site:
         sound, crashing = site.start(sleepy(4)), site.start(sleepy(1, xs=[13]))
@@ -135,6 +137,7 @@ def test_a_batch_that_always_crashes_fails_its_run_alone(site):
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="Only Linux limits another process.")
 @pytest.mark.parametrize("site", ["embedded"], indirect=True)
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_corrupts_nothing(site):
     def limit_files(size):
         for pid in processes:
@@ -177,6 +180,7 @@ def test_other_machines_join_with_one_command_unless_their_results_differ(site, 
             assert_undisturbed(site, run_id)
 
 
+@pytest.mark.slow
 def test_a_live_site_s_backup_goes_on_elsewhere_to_the_same_counts(site, tmp_path):
     live, file = Server(tmp_path / "live").install("tests.site.sleepy"), str(tmp_path / "backup")
     with live:

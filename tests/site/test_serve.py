@@ -57,6 +57,7 @@ def test_the_api_and_the_command_line_give_equal_counts(server):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill-9"])
+@pytest.mark.slow
 def test_stopping_ends_every_process_and_a_restart_finishes_the_run(tmp_path, ending):
     with Server(tmp_path) as server:
         group, run_id = pool_group(server), start_and_see_frames(server)
@@ -78,6 +79,7 @@ def test_celery_is_started_again_if_it_dies(server):
     assert counts(server.finished(run_id)["points"]) == undisturbed()
 
 
+@pytest.mark.slow
 def test_workers_can_run_apart_from_the_site(tmp_path):
     with Server(tmp_path, workers=0) as server:
         run_id = server.api("/api/runs", awgn())["id"]
