@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.codes.message import MessageLayout, add_crc
+from simcore.codes.parts import Extras
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import BoundKernel, run
 from simcore.kernels.simd.memory import LANES
@@ -19,6 +20,7 @@ class Codec(NamedTuple):
     llrs: Array  # (n, 8) float32, all finite: ln P(0) / P(1). It may be a view of a decoder's rows.
     decode: BoundKernel  # Takes nothing. It reads `llrs`, and may spoil them.
     decided: Array  # The message that `decode` found. Only the positions of `layout` count.
+    extras: Extras = Extras()
 
 
 def generator_matrix(layout: MessageLayout, encode: BoundKernel, n: int) -> Array:

@@ -54,12 +54,28 @@ class LinearCode:
         return self.find_generator()
 
 
+class SoftOutput(NamedTuple):
+    """Whoever wants it calls `run`, with no arguments, after the decoder's own."""
+
+    llrs: Array  # (n, 8) float32: the code bits' posterior LLRs, the channel's included.
+    run: "BoundKernel"
+
+
+class Extras(NamedTuple):
+    """What only some decoders give beside their decisions. Each run writes them anew."""
+
+    soft: SoftOutput | None = None
+    work: Array | None = None  # (8,) int64: each frame's, in the decoder's `work_unit`.
+    gave_up: Array | None = None  # (8,) bool: such a frame fails, whatever its bits are.
+
+
 class Decoding(NamedTuple):
     """A decoder at work on eight frames at once. `run` takes no arguments."""
 
     llrs: Array  # (n, 8) float32, ln P(0) / P(1), a frame in each lane. `run` may spoil them.
     codeword: Array  # What `run` decides, bit-sliced: bit f of byte i is frame f's bit i.
     run: "BoundKernel"
+    extras: Extras = Extras()
 
 
 class Decoder(Part):
@@ -70,6 +86,11 @@ class Decoder(Part):
     def exact(self) -> bool:
         """Whether a design by simulation should follow the exact check node, and not min-sum."""
         return False
+
+    @property
+    def work_unit(self) -> str:
+        """What `Extras.work` counts, such as "tries", if its work depends on the noise."""
+        return ""
 
     def summary(self) -> str:
         """For a run's default name."""

@@ -18,10 +18,10 @@ def linear_codec(generator: Array, decoder: Decoder) -> Codec:
     """`generator` is (k, n) uint8. A message has n positions, with the payload in its first k."""
     k, n = generator.shape
     columns, decided = as_masks(np.pad(generator.T, ((0, 0), (0, n - k)))), new_words(n)
-    llrs, word, run = decoder.make(LinearCode(n, lambda: generator))
+    llrs, word, run, extras = decoder.make(LinearCode(n, lambda: generator))
     read = bind(_multiply, as_masks(_right_inverse(generator).T), word, decided)
     encode = bind(_multiply, columns, later=(word, word))
-    return Codec(k, n, bare_layout(k, n), encode, llrs, in_order(run, read), decided)
+    return Codec(k, n, bare_layout(k, n), encode, llrs, in_order(run, read), decided, extras)
 
 
 def _right_inverse(basis: Array) -> Array:

@@ -11,3 +11,4 @@ class PolarCode(LinearCode):
     information: Array  # The positions of u that are not frozen.
     checks: Array  # For each CRC bit, the bits of the codeword that sum to 0.
     varying: bool  # Whether the masks change before each run, and differ from frame to frame.
+    systematic: bool = False  # Whether the message stands in the codeword, and not in u.

@@ -45,7 +45,8 @@ def checked_codec(
         checks_on_codeword(layout.checks, checks)
         before = [bind(checks_on_codeword, layout.checks, checks)] if varying else []
     generator = partial(generator_matrix, layout, encode, n)
-    llrs, word, run = decoder.make(PolarCode(n, generator, layout.information, checks, varying))
+    code = PolarCode(n, generator, layout.information, checks, varying, systematic)
+    llrs, word, run, extras = decoder.make(code)
     after = [] if systematic else [bind(transform, word, word)]
     decode = in_order(*before, run, *after)
-    return Codec(len(positions) - len(checks), n, layout, encode, llrs, decode, word)
+    return Codec(len(positions) - len(checks), n, layout, encode, llrs, decode, word, extras)
