@@ -57,6 +57,10 @@ class Counter(NamedTuple):
     label: str
     combine: Combine = Combine.SUM
     tally_key: str = ""  # If tallies hold it under another name than points do.
+    # A mean is the sum under `tally_key`, over the tally's count of this name. It is None where
+    # nothing was counted, and points name its `unit` under TALLY_KEY_unit.
+    per: str = ""
+    unit: str = ""
 
 
 class Point(TypedDict):
@@ -83,6 +87,9 @@ class Point(TypedDict):
     standard_error: NotRequired[float | None]
     largest_share: NotRequired[float | None]
     unsettled: NotRequired[bool]
+    # A decoder whose work depends on the noise gives these.
+    mean_work: NotRequired[float | None]  # For one codeword.
+    work_unit: NotRequired[str]
     design: NotRequired[dict[str, Any]]  # For `curve_panels`, the short keys of `describe`.
     kind: NotRequired[str]  # The key of the overlay that stands in for its frame error rate.
 

@@ -78,7 +78,10 @@ def quantity(value: float | None) -> str:
     return f"{value:,.0f}" if isinstance(value, int) or value >= 99.95 else f"{value:#.3g}"
 
 
-def count(value: int | list[int]) -> str:
+def count(value: float | list[int] | None) -> str:
+    """A count, a list of counts, or a mean count."""
+    if value is None or isinstance(value, float):
+        return quantity(value)
     return "; ".join(map(count, value)) if isinstance(value, list) else f"{value:,}"
 
 
