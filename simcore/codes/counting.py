@@ -1,6 +1,6 @@
 """Counting errors, for eight frames at once. A frame may hold several codewords."""
 
-from typing import NamedTuple
+from typing import NamedTuple, NotRequired
 
 import numpy as np
 
@@ -15,23 +15,32 @@ from simcore.kernels.sliced import FRAME_ZERO, failed_checks
 
 class CodedTally(Tally):
     undetected_errors: int  # Failed frames that pass the CRC.
+    work: NotRequired[int]  # In the decoder's unit, summed over `work_words` codewords.
+    work_words: NotRequired[int]
 
 
 class Score(NamedTuple):
-    bit_errors: Array  # Of each frame in hand.
+    """`totals` are of the frames that were closed. The rest are of each frame in hand."""
+
+    bit_errors: Array
     crc_failed: Array
-    totals: Array  # Frame errors, bit errors, their squares, and undetected errors.
+    totals: Array  # Frame errors, bit errors, their squares, undetected errors, and `extras`.
+    extras: Array  # Rows for the decoder's work, the codewords that it was spent on, and give-ups.
+
+
+_WORK, _WORDS, _GAVE_UP = range(3)
 
 
 def new_score() -> Score:
-    return Score(np.zeros(LANES, np.int64), np.zeros(LANES, bool), np.zeros(4, np.int64))
+    totals, extras = np.zeros(6, np.int64), np.zeros((3, LANES), np.int64)
+    return Score(np.zeros(LANES, np.int64), np.zeros(LANES, bool), totals, extras)
 
 
 def take_tally(score: Score, frames: int, frame_bits: int) -> CodedTally:
     """The counts since the last call."""
-    frame_errors, bit_errors, squared, undetected = score.totals.tolist()
+    frame_errors, bit_errors, squared, undetected, work, words = score.totals.tolist()
     score.totals[:] = 0
-    return {
+    tally: CodedTally = {
         "frames": frames,
         "bits": frames * frame_bits,
         "frame_errors": frame_errors,
@@ -39,6 +48,9 @@ def take_tally(score: Score, frames: int, frame_bits: int) -> CodedTally:
         "bit_errors_squared": squared,
         "undetected_errors": undetected,
     }
+    if words:
+        tally["work"], tally["work_words"] = work, words
+    return tally
 
 
 @kernel
@@ -53,6 +65,21 @@ def score_word(layout: MessageLayout, message: Array, decided: Array, score: Sco
         score.crc_failed[frame] |= failed >> frame & 1 == 1
 
 
+@kernel
+def score_work(work: Array, score: Score) -> None:
+    for frame in range(LANES):
+        score.extras[_WORK, frame] += work[frame]
+        score.extras[_WORDS, frame] += 1
+
+
+@kernel
+def score_give_ups(gave_up: Array, score: Score) -> None:
+    """Such a frame fails, and its receiver knows so."""
+    for frame in range(LANES):
+        score.extras[_GAVE_UP, frame] |= gave_up[frame]
+        score.crc_failed[frame] |= gave_up[frame]
+
+
 @inline
 def _count_differences(first: Array, second: Array, mask: Array, frames: np.uint64) -> int:
     a, b, masks = scalars(first, np.uint64), scalars(second, np.uint64), scalars(mask, np.uint64)
@@ -65,11 +92,19 @@ def _count_differences(first: Array, second: Array, mask: Array, frames: np.uint
 @inline
 def close_frames(score: Score, wanted: int) -> None:
     """Add the first `wanted` frames in hand to the totals, and clear all eight."""
-    for frame in range(LANES):
+    totals, extras = score.totals, scalars(score.extras, np.int64)
+    for frame in range(min(wanted, LANES)):
         errors = score.bit_errors[frame]
-        if errors and frame < wanted:
-            score.totals[0] += 1
-            score.totals[1] += errors
-            score.totals[2] += errors * errors
-            score.totals[3] += not score.crc_failed[frame]
+        if errors | extras[_GAVE_UP * LANES + frame]:
+            totals[0] += 1
+            totals[1] += errors
+            totals[2] += errors * errors
+            totals[3] += not score.crc_failed[frame]
+    if extras[_WORDS * LANES]:
+        for frame in range(min(wanted, LANES)):
+            totals[4] += extras[_WORK * LANES + frame]
+            totals[5] += extras[_WORDS * LANES + frame]
+    for frame in range(LANES):
         score.bit_errors[frame], score.crc_failed[frame] = 0, False
+    for i in range(3 * LANES):
+        extras[i] = 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 from simcore.codes.crc_fields import crc_counters
 from simcore.codes.design_frames import genie_costs
 from simcore.codes.fields import CodedScenario
-from simcore.codes.parts import DesignChannel
+from simcore.codes.parts import Decoder, DesignChannel
 from simcore.codes.polar.profile import Profile
 from simcore.interface import Code, Counter, Link, OnProgress, System
 from simcore.kernels.lazy import LazyModule
@@ -19,6 +19,13 @@ else:
     transceiver = LazyModule("simcore.codes.transceiver")
 
 C = TypeVar("C", bound=CodedScenario)
+
+
+def work_counters(decoder: Decoder) -> dict[str, Counter]:
+    """Stored tallies may lack the work, so its mean is over the codewords that were counted."""
+    unit = decoder.work_unit
+    mean = Counter(f"Mean {unit}", tally_key="work", per="work_words", unit=unit)
+    return {"mean_work": mean} if unit else {}
 
 
 class CodedSystem(System[C]):
@@ -38,7 +45,7 @@ class CodedSystem(System[C]):
         return self.results_version + scenario.family.corrections(scenario.sizes, channel)
 
     def counters(self, scenario: C) -> dict[str, Counter]:
-        return crc_counters(scenario.family.crc_length)
+        return crc_counters(scenario.family.crc_length) | work_counters(scenario.chosen_decoder)
 
     def code_key(self, scenario: C, x: float) -> str:
         family = scenario.family
@@ -48,12 +55,12 @@ class CodedSystem(System[C]):
         channel = self._design_channel(scenario, scenario.family.design_point(x))
         return scenario.family.design(scenario.sizes, channel, progress)
 
-    def codec(self, scenario: C, code: Code) -> "Codec":
+    def codec(self, scenario: C, code: Code, x: float) -> "Codec":
         decoder = scenario.chosen_decoder
         return scenario.family.codec(scenario.sizes, code, decoder, scenario.varying)
 
     def link(self, scenario: C, code: Code, x: float) -> Link:
-        ends = transceiver.make_transceiver(self.codec(scenario, code), scenario.words)
+        ends = transceiver.make_transceiver(self.codec(scenario, code, x), scenario.words)
         return self.chain(scenario, x, ends)
 
     def _design_channel(self, scenario: C, x: float) -> DesignChannel:

@@ -4,11 +4,18 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from simcore.codes.codec import Codec
-from simcore.codes.counting import Score, new_score, score_word, take_tally
+from simcore.codes.counting import (
+    Score,
+    new_score,
+    score_give_ups,
+    score_word,
+    score_work,
+    take_tally,
+)
 from simcore.codes.message import MessageLayout, draw_message
 from simcore.interface import Chunk, Link, Tally
 from simcore.kernels.arrays import Array
-from simcore.kernels.binding import UNBOUND, BoundKernel, bind, invoke
+from simcore.kernels.binding import UNBOUND, BoundKernel, bind, in_order, invoke
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.random import new_stream
 from simcore.kernels.sliced import new_words
@@ -27,9 +34,18 @@ class Transceiver(NamedTuple):
 def make_transceiver(codec: Codec, words: int = 1) -> Transceiver:
     """For frames of so many codewords."""
     ends = make_sender(codec.layout, codec.encode, codec.llrs, words)
-    decoding = codec.layout, codec.decode, codec.decided
-    receiver = bind(_decode_and_count, *decoding, ends.messages, ends.score, later=(0,))
-    return ends._replace(receiver=receiver)
+    return ends._replace(receiver=make_receiver(codec, ends.messages, ends.score))
+
+
+def make_receiver(codec: Codec, messages: Array, score: Score) -> BoundKernel:
+    """A kernel of (word,) that decodes `codec.llrs`, and scores it against `messages[word]`."""
+    steps, extras = [codec.decode], codec.extras
+    if extras.work is not None:
+        steps.append(bind(score_work, extras.work, score))
+    if extras.gave_up is not None:
+        steps.append(bind(score_give_ups, extras.gave_up, score))
+    decoding = codec.layout, in_order(*steps), codec.decided
+    return bind(_decode_and_count, *decoding, messages, score, later=(0,))
 
 
 def make_sender(layout: MessageLayout, encode: BoundKernel, llrs: Array, words: int) -> Transceiver:

@@ -72,7 +72,8 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
     def link(self, scenario: PolarAwgnScenario, code: Code, x: float) -> Link:
         if not scenario.importance_sampling:
             return super().link(scenario, code, x)
-        return tilted_link.tilted_link(self.codec(scenario, code), self.reference_snr(scenario, x))
+        codec = self.codec(scenario, code, x)
+        return tilted_link.tilted_link(codec, self.reference_snr(scenario, x))
 
     def chain(self, scenario: PolarAwgnScenario, x: float, ends: "Transceiver") -> Link:
         return link.single_antenna_link(scenario, ends, self.reference_snr(scenario, x))
