@@ -26,6 +26,7 @@ class Counters:
     def __init__(self, declared: Mapping[str, Counter | str]) -> None:
         self.labels: dict[str, str] = {}  # By the name that points report.
         self._keys: dict[str, tuple[str, ...]] = {}  # Where a tally may hold each.
+        self._means: dict[str, Counter] = {}
         self._rules = _FIXED.copy()
         for name, counter in declared.items():
             if isinstance(counter, str):
@@ -34,6 +35,8 @@ class Counters:
                 key = counter.tally_key or name
                 self.labels[name], self._keys[name] = counter.label, (key,)
                 self._rules[key] = counter.combine
+                if counter.per:
+                    self._means[name] = counter
 
     def add(self, first: Tally, second: Tally) -> Tally:
         total = dict(first)
@@ -42,12 +45,16 @@ class Counters:
             total[key] = _combined(rule, total[key], value) if key in total else value
         return cast(Tally, total)
 
-    def reported(self, tally: Mapping[str, object]) -> dict[str, object]:
+    def reported(self, tally: Mapping[str, Any]) -> dict[str, object]:
         """The keys that they add to a point."""
-        return {
+        found: dict[str, Any] = {
             name: next((tally[key] for key in keys if key in tally), 0)
             for name, keys in self._keys.items()
         }
+        for name, mean in self._means.items():
+            found[name] = found[name] / tally[mean.per] if tally.get(mean.per) else None
+            found[f"{mean.tally_key}_unit"] = mean.unit
+        return found
 
 
 def counters_of(scenario: Scenario) -> Counters:
