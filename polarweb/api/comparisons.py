@@ -17,14 +17,14 @@ from polarweb.compare import saving
 from polarweb.compare.addresses import spelled_out
 from polarweb.compare.answers import RequiredSnr, gaps
 from polarweb.compare.comparison import Comparison
-from polarweb.compare.differences import differences, unequal_terms
 from polarweb.compare.exports import exported
 from polarweb.compare.forms import TitleForm
 from polarweb.compare.models import SavedComparison
 from polarweb.compare.source import ComparisonSource
-from polarweb.plots.figure import simulated
 from polarweb.runs.access import Right, find
 from polarweb.teams.trash import delete_work, restore_work
+from simcore.figures.differences import differences, unequal_terms
+from simcore.figures.figure import simulated
 from simcore.scenario.errors import refusal
 from simcore.stats.crossing import Estimate
 

@@ -5,12 +5,12 @@ from functools import cache
 from typing import NamedTuple
 
 from polarweb.atlas.presets import shipped_curves
-from polarweb.plots.figure import chosen_rate, error_rate_figure
 from polarweb.runs.scenario_summary import most_seconds
 from simcore.atlas.listing import findings_in
 from simcore.atlas.outcomes import shipped
 from simcore.atlas.presets import Preset
 from simcore.atlas.verdicts import Verdict, verdict_counts
+from simcore.figures.figure import chosen_rate, error_rate_figure
 
 _WIDTH, _HEIGHT = 300, 90
 

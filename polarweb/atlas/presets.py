@@ -8,11 +8,11 @@ from django.urls import reverse
 
 from polarweb.accounts.models import Team, User
 from polarweb.common.refused import Refused
-from polarweb.plots.curves import Curve, CurveInfo, StoredPoint
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run
 from simcore.atlas.outcomes import shipped, shipped_whole
 from simcore.atlas.presets import Preset
+from simcore.figures.curves import Curve, CurveInfo, StoredPoint
 from simcore.figures.description import look
 from simcore.scenario.loading import guess_automatic
 from simcore.scenario.model import Scenario

@@ -10,9 +10,9 @@ from polarweb.atlas.presets import shipped_curves
 from polarweb.compare.addresses import spelled_out
 from polarweb.compare.source import ComparisonSource
 from polarweb.compare.styling import pinned
-from polarweb.plots.curves import PlottedCurve
 from polarweb.runs.models import Run
 from simcore.atlas.presets import Preset
+from simcore.figures.curves import PlottedCurve
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from polarweb.plots.curves import PlottedCurve
+from simcore.figures.curves import PlottedCurve
 from simcore.interface import Axis, Point
 from simcore.stats.agreement import agreement
 

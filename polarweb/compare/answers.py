@@ -5,18 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from polarweb.plots.curves import PlottedCurve
 from polarweb.runs.curves import RunCurve
 from polarweb.runs.models import State
 from polarweb.runs.top_up import why_not_topped_up
 from simcore.engine.top_up import rough_seconds
+from simcore.figures.curves import PlottedCurve
 from simcore.figures.formatting import two_places
 from simcore.interface import Axis
-from simcore.points import lower_limit, rate_of
+from simcore.points import lower_limit
 from simcore.scenario.model import MAX_POINTS
 from simcore.stats.crossing import Crossing, Estimate, find_crossing, gap
 
-_USUAL_TARGETS = [10.0**-power for power in range(1, 13)]
 _MAX_DOUBTS_SHOWN = 10
 
 
@@ -141,17 +140,6 @@ def pairs(found: list[RequiredSnr], reference: str) -> list[tuple[RequiredSnr, R
         return list(zip(found[1:], found, strict=False))[:: 1 if reference == "previous" else 2]
     named = next((required for required in found if required.curve.key == reference), found[0])
     return [(required, named) for required in found if required is not named]
-
-
-def usual_target(curves: Sequence[PlottedCurve], rate: str) -> float:
-    """The lowest power of ten that most curves pass through."""
-    rates = [
-        [rate_of(point, rate) for point in curve.rates() if rate_of(point, rate)]
-        for curve in curves
-    ]
-    spans = [(min(measured), max(measured)) for measured in rates if measured]
-    passing = {t: sum(low <= t < high for low, high in spans) for t in _USUAL_TARGETS}
-    return max(passing, key=lambda t: (passing[t], -t)) if any(passing.values()) else 1e-2
 
 
 def _joined(offers: Sequence[TopUpOffer]) -> TopUpOffer | None:

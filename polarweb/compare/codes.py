@@ -7,9 +7,9 @@ import numpy as np
 
 from polarweb.plots.designs import PointDesign
 from polarweb.plots.panels import grid_figure, grid_marks
-from polarweb.plots.screen import Json
 from simcore.figures.description import Look
 from simcore.figures.panels import PositionGrid
+from simcore.figures.screen import Json
 
 _CLEAR, _SHADED = "rgba(0, 0, 0, 0)", "rgba(136, 145, 164, 0.35)"
 

@@ -12,11 +12,13 @@ from polarweb.compare import answers, trade
 from polarweb.compare.agreement import Agreement, agreements
 from polarweb.compare.codes import code_differences
 from polarweb.compare.pairings import pairings
-from polarweb.compare.selection import shared_axes
 from polarweb.compare.styling import frame_form, style_rows, with_styles
-from polarweb.plots.curves import Curve, PlottedCurve
 from polarweb.plots.designs import DesignChoice
-from polarweb.plots.figure import (
+from polarweb.plots.panels import Picture, curve_pictures, pictures
+from simcore.figures import formatting
+from simcore.figures.curves import Curve, PlottedCurve, shared_axes, usual_target
+from simcore.figures.description import Figure
+from simcore.figures.figure import (
     chosen_rate,
     error_rate_figure,
     limit_series,
@@ -24,10 +26,7 @@ from polarweb.plots.figure import (
     simulated,
     with_covered_widened,
 )
-from polarweb.plots.panels import Picture, curve_pictures, pictures
-from polarweb.plots.screen import Json, plotly_figure
-from simcore.figures import formatting
-from simcore.figures.description import Figure
+from simcore.figures.screen import Json, plotly_figure
 from simcore.interface import Axis, Fact
 from simcore.scenario.errors import echo
 from simcore.scenario.numbers import read_number
@@ -106,7 +105,7 @@ class Comparison:
             except ValueError:
                 pass
             error = f"{echo(typed)} is not an error rate. Give one between 0 and 1, such as 1e-3."
-        return Target(answers.usual_target(self.curves, self.rate), typed, error)
+        return Target(usual_target(self.curves, self.rate), typed, error)
 
     @cached_property
     def all_required_snrs(self) -> list[answers.RequiredSnr]:

@@ -7,8 +7,8 @@ from django.http import Http404, HttpResponse
 
 from polarweb.common.downloads import named_file
 from polarweb.compare.comparison import Comparison
-from polarweb.plots.curves import Curve, PlottedCurve
 from polarweb.runs.curves import ImportedCurve
+from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.data import Sheet, axis_columns, point_rows
 from simcore.figures.files import DATA_KINDS, PLOT_KINDS, data_file, plot_file
 from simcore.scenario.files import write_toml

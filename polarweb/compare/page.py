@@ -11,13 +11,10 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from polarweb.accounts.requests import public_address
 from polarweb.common.live import shown_version
 from polarweb.compare.addresses import address, canonical, keep, shortened, styling_of
-from polarweb.compare.differences import by_run, differences, unequal_terms
 from polarweb.compare.exports import exported
 from polarweb.compare.selection import runs_for, write_places
 from polarweb.compare.source import NO_SHARED_AXIS, ComparisonSource
 from polarweb.compare.styling import pinned
-from polarweb.plots.curves import PlottedCurve
-from polarweb.plots.figure import chosen_rate, simulated
 from polarweb.runs.curves import RunCurve
 from polarweb.runs.models import State
 from polarweb.transient.once import PAGE_FIELDS
@@ -25,6 +22,9 @@ from simcore.atlas.outcomes import shipped
 from simcore.atlas.presets import all_presets
 from simcore.atlas.verdicts import findings, verdict_counts
 from simcore.engine.report import FEW_ERRORS
+from simcore.figures.curves import PlottedCurve
+from simcore.figures.differences import by_run, differences, unequal_terms
+from simcore.figures.figure import chosen_rate, simulated
 from simcore.figures.files import DATA_KINDS
 from simcore.systems import all_systems
 

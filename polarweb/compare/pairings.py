@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from polarweb.plots.curves import PlottedCurve
 from simcore.figures import formatting
+from simcore.figures.curves import PlottedCurve
 
 
 class Pairing(NamedTuple):

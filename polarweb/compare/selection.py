@@ -1,7 +1,6 @@
-"""Which runs a comparison shows, and on what axis. The address holds all of it."""
+"""Which runs a comparison shows. The address holds all of it."""
 
 import re
-from collections.abc import Sequence
 
 from django.db.models import Q, QuerySet
 from django.http import Http404, QueryDict
@@ -9,9 +8,7 @@ from django.http import Http404, QueryDict
 from polarweb.accounts.models import User
 from polarweb.common.refused import Refused
 from polarweb.compare.models import SavedComparison
-from polarweb.plots.curves import PlottedCurve
 from polarweb.runs.models import Run
-from simcore.interface import Axis
 from simcore.scenario.model import MAX_POINTS, round_sweep_value
 
 MAX_RUNS = 200
@@ -61,15 +58,3 @@ def runs_at(places: Places, runs: QuerySet[Run]) -> dict[int, Run]:
     wanted = runs.filter(Q(pk__in=numbers, copy_of=None) | Q(copy_of__in=numbers))
     found = {run.number: run for run in wanted.select_related("queue")}
     return {place: found[n] for place, n in enumerate(places) if n in found}
-
-
-def shared_axes(curves: Sequence[PlottedCurve]) -> dict[str, Axis]:
-    """By quantity, never by name; the first curve's own axis leads if all can convert to it."""
-    first = curves[0]
-    offered = {first.own_axis.quantity: first.own_axis} | first.axes
-    shared = (name for name in offered if all(name in curve.axes for curve in curves))
-    # "Total received Eb/N0" is true of one antenna too, but plain "Eb/N0" would mislead of many.
-    return {
-        name: max((curve.axes[name] for curve in curves), key=lambda axis: len(axis.label))
-        for name in shared
-    }

@@ -12,13 +12,13 @@ from polarweb.common.slow_requests import slow_turn
 from polarweb.compare.addresses import spelled_out
 from polarweb.compare.comparison import Comparison
 from polarweb.compare.models import SavedComparison
-from polarweb.compare.selection import Places, read_places, runs_at, runs_for, shared_axes
+from polarweb.compare.selection import Places, read_places, runs_at, runs_for
 from polarweb.compare.styling import pinned
-from polarweb.plots.curves import PlottedCurve
-from polarweb.plots.figure import chosen_rate
 from polarweb.runs.access import Right, why_not
 from polarweb.runs.curves import curves_of
 from polarweb.runs.models import Point, Run
+from simcore.figures.curves import PlottedCurve, shared_axes
+from simcore.figures.figure import chosen_rate
 from simcore.figures.files import DRAWN_KINDS
 
 NO_SHARED_AXIS = "These runs measure SNR in ways that do not convert into each other"

@@ -8,7 +8,7 @@ from django.http import QueryDict
 
 from polarweb.common.fields import NameField, NumberField
 from polarweb.compare.forms import MAX_COORDINATE, FrameForm
-from polarweb.plots.curves import PlottedCurve
+from simcore.figures.curves import PlottedCurve
 from simcore.figures.description import COLOURS, DASHES, MARKERS, Look, look
 
 _CHOICES: dict[str, Sequence[str]] = {"colour": list(COLOURS), "marker": MARKERS, "dash": DASHES}

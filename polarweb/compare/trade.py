@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from polarweb.compare.answers import RequiredSnr
 from polarweb.editor.combinations import value_words
-from polarweb.plots.curves import Curve, PlottedCurve
 from simcore.engine.resume import link_fields
 from simcore.figures import formatting
+from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Figure, Look, Scale, Series
 from simcore.interface import Fact
 from simcore.scenario.fields import Kind, all_fields

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from typing import Any
 
 from polarweb.imports.forms import ImportForm, known_axes
-from polarweb.plots.screen import plotly_figure
 from simcore.engine.report import FEW_ERRORS
 from simcore.figures.description import Series, look
 from simcore.figures.rates import rate_figure, rate_series
+from simcore.figures.screen import plotly_figure
 from simcore.interface import Axis
 
 _UNSTATED = Axis("", "SNR", 0.0)

@@ -1,1 +1,1 @@
-"""Curves, figures and panels for the screen. They read no database."""
+"""Panels and packed figures for the screen. They read no database."""

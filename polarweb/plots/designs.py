@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from statistics import median_low
 from typing import Any, NamedTuple
 
-from polarweb.plots.curves import Curve, StoredPoint
 from simcore.engine.plan import StopReason
+from simcore.figures.curves import Curve, StoredPoint
 from simcore.interface import Axis
 from simcore.scenario.model import round_sweep_value
 

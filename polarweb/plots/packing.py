@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from polarweb.plots.screen import Json
+from simcore.figures.screen import Json
 
 _SHORTEST_PACKED = 12
 _SINGLE_RANGE = 1e-37, 1e37

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polarweb.plots.curves import Curve
 from polarweb.plots.designs import PointDesign
-from polarweb.plots.screen import LOG_SCALE, Json, plain_axis, plot_text
+from simcore.figures.curves import Curve
 from simcore.figures.description import GREY, Look, look
 from simcore.figures.panels import Bars, HeatMap, Lines, Panel, PanelLine, PositionGrid, convergence
+from simcore.figures.screen import LOG_SCALE, Json, plain_axis, plot_text
 
 MAX_MARKS = 4096  # Past this many cells a mark would be larger than its cell.
 _MODES = {"line": "lines", "points": "lines+markers", "guide": "lines", "marks": "markers"}

@@ -8,12 +8,12 @@ from typing import Any
 from django.db.models import Count, Max, Q
 from django.urls import reverse
 
-from polarweb.plots.curves import Curve, CurveInfo, PlottedCurve, StoredPoint
 from polarweb.runs.models import OPEN_REASONS, Batch, Description, Run
 from polarweb.runs.stored_points import stored_points
 from polarweb.runs.waiting import WaitReasons
 from simcore.engine.plan import PointPlan
 from simcore.engine.resume import resume_state
+from simcore.figures.curves import Curve, CurveInfo, PlottedCurve, StoredPoint
 from simcore.interface import Axis, Fact
 
 _COMPILING = "Only the first run of its kind has to compile, which takes under a minute."

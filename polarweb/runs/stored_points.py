@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
-from polarweb.plots.curves import StoredPoint
 from polarweb.runs.models import Point, Run
 from simcore.engine.plan import Progress
+from simcore.figures.curves import StoredPoint
 
 
 def stored_points(runs: Iterable[Run]) -> dict[int, list[StoredPoint]]:

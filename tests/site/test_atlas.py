@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from django.utils.html import escape
 
-from polarweb.plots.screen import plotly_figure
 from polarweb.runs.curves import RunCurve
 from polarweb.runs.models import Run
 from simcore.atlas.listing import findings_in
@@ -15,6 +14,7 @@ from simcore.atlas.outcomes import shipped
 from simcore.atlas.presets import all_presets
 from simcore.figures.description import Figure, Scale
 from simcore.figures.files import DATA_KINDS, PLOT_KINDS
+from simcore.figures.screen import plotly_figure
 from tests.scenarios import awgn, counts
 from tests.site.test_imports import upload
 from tests.site.working import work_off

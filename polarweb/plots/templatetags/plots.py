@@ -4,7 +4,8 @@ from django import template
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 
-from polarweb.plots import packing, screen
+from polarweb.plots import packing
+from simcore.figures import screen
 from simcore.figures.description import Look
 from simcore.interface import Axis
 

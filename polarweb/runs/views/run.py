@@ -11,9 +11,7 @@ from django.views.decorators.http import require_POST
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.common.live import shown_version
 from polarweb.plots.designs import DesignChoice
-from polarweb.plots.figure import chosen_rate, error_rate_figure, overlays_of
 from polarweb.plots.panels import curve_pictures, pictures
-from polarweb.plots.screen import plotly_figure
 from polarweb.runs.access import Right, find, find_simulated, why_not
 from polarweb.runs.controls import RunSelection, relabel_run, restart_run, run_again
 from polarweb.runs.curves import RunCurve, curve_of
@@ -23,7 +21,9 @@ from polarweb.runs.models import Run
 from polarweb.runs.waiting import WaitReasons
 from simcore.engine.report import FEW_ERRORS
 from simcore.engine.tally import counters_of
+from simcore.figures.figure import chosen_rate, error_rate_figure, overlays_of
 from simcore.figures.formatting import ESTIMATE_NOTE
+from simcore.figures.screen import plotly_figure
 from simcore.points import count_of
 from simcore.scenario.typed import write_typed_toml
 

@@ -13,8 +13,11 @@ from simcore.engine.report import report_points
 from simcore.figures import formatting
 from simcore.figures.description import look
 from simcore.interface import Axis, Fact, Overlay, Point
+from simcore.points import rate_of
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
+
+_USUAL_TARGETS = [10.0**-power for power in range(1, 13)]
 
 
 @dataclass(frozen=True)
@@ -130,3 +133,26 @@ class Curve(PlottedCurve, ABC):
     def search_history(self) -> list[float]:
         """The best values so far of a code search that is under way."""
         return []
+
+
+def shared_axes(curves: Sequence[PlottedCurve]) -> dict[str, Axis]:
+    """By quantity, never by name; the first curve's own axis leads if all can convert to it."""
+    first = curves[0]
+    offered = {first.own_axis.quantity: first.own_axis} | first.axes
+    shared = (name for name in offered if all(name in curve.axes for curve in curves))
+    # "Total received Eb/N0" is true of one antenna too, but plain "Eb/N0" would mislead of many.
+    return {
+        name: max((curve.axes[name] for curve in curves), key=lambda axis: len(axis.label))
+        for name in shared
+    }
+
+
+def usual_target(curves: Sequence[PlottedCurve], rate: str) -> float:
+    """The lowest power of ten that most curves pass through."""
+    rates = [
+        [rate_of(point, rate) for point in curve.rates() if rate_of(point, rate)]
+        for curve in curves
+    ]
+    spans = [(min(measured), max(measured)) for measured in rates if measured]
+    passing = {t: sum(low <= t < high for low, high in spans) for t in _USUAL_TARGETS}
+    return max(passing, key=lambda t: (passing[t], -t)) if any(passing.values()) else 1e-2

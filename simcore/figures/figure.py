@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from polarweb.plots.curves import Curve, PlottedCurve
+from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Figure, Look, Series
 from simcore.figures.rates import rate_figure, rate_series
 from simcore.interface import Axis, Overlay, Point

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from polarweb.plots.curves import PlottedCurve
 from simcore.figures import formatting
+from simcore.figures.curves import PlottedCurve
 from simcore.scenario.numbers import write_list
 
 _LONGEST_CELL, _MAX_RUN_COLUMNS = 60, 4
