@@ -1,22 +1,16 @@
 """Simulating and designing from Python."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from simcore.codes.polar.conventions import convention_warnings
+from simcore.codes.polar.conventions import warn_of_conventions
 from simcore.engine.designs import DesignCache
 from simcore.engine.local import LocalRun, usable_cores
 from simcore.engine.resume import progress_in
 from simcore.interface import part_of
 from simcore.scenario.errors import ScenarioError
 from simcore.scenario.loading import Source, load
-from simcore.scenario.model import Scenario
 from simcore.systems import system_of
-
-
-class ScenarioWarning(UserWarning):
-    """A scenario runs, but a pasted code or CRC in it seems to follow another convention."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -50,7 +44,7 @@ def run(
     """
     if jobs is not None and jobs < 1:
         raise ValueError(f"jobs: {jobs} is too small. The least allowed is 1.")
-    checked = _load_and_warn(scenario)
+    checked = warn_of_conventions(load(scenario))
     if problem := checked.why_no_frames():
         raise ScenarioError([problem])
     local = LocalRun(checked, {} if resume is None else progress_in(resume, checked))
@@ -72,7 +66,7 @@ def design(
     ...         "sweep": {"axis": "ebn0_db", "values": [2.0]}})["designs"]
     [{'x': 2.0, 'info_set': [3, 5, 6, 7]}]
     """
-    checked = _load_and_warn(scenario)
+    checked = warn_of_conventions(load(scenario))
     system, codes = system_of(checked), DesignCache(checked)
     xs, designs = checked.sweep.points, []
 
@@ -86,10 +80,3 @@ def design(
         designs.append({"x": x} | system.describe(checked, code, x, part_of(point_progress, 1, 2)))
     report(1.0)
     return {"scenario": checked.to_dict(), "designs": designs}
-
-
-def _load_and_warn(source: Source) -> Scenario:
-    scenario = load(source)
-    for problem in convention_warnings(scenario):
-        warnings.warn(str(problem), ScenarioWarning, stacklevel=3)
-    return scenario

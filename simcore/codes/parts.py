@@ -81,6 +81,7 @@ class Decoding(NamedTuple):
 class Decoder(Part):
     families: ClassVar[tuple[str, ...]] = ("polar",)
     needs_crc: ClassVar[str] = ""  # The reason, if it does.
+    uses_snr: ClassVar[bool] = False
 
     @property
     def exact(self) -> bool:

@@ -1,14 +1,12 @@
 """Simulating consecutive chunks."""
 
-import threading
 import time
 from collections.abc import Callable
 
 from simcore.engine.plan import PointPlan
 from simcore.interface import Chunk, Code, Tally
+from simcore.kernels.lazy import preparing
 from simcore.systems import system_of
-
-_preparing = threading.Lock()
 
 
 def simulate_batch(
@@ -23,7 +21,7 @@ def simulate_batch(
     `earlier` counts some or all of the chunks before these. Once it and the new ones meet the stop
     rule, the point is sure to end no later, and the rest are left out.
     """
-    with _preparing:  # Imports and compiling are neither timed nor safe to share.
+    with preparing:  # Imports and compiling are not timed.
         link = system_of(plan.scenario).link(plan.scenario, code, plan.x)
         link(plan.chunk(0)._replace(frames=0))
     tallies = []

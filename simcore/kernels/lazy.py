@@ -1,7 +1,10 @@
 """Modules of kernels are imported on first use, so that the site starts without numba."""
 
+import threading
 from importlib import import_module
 from typing import Any
+
+preparing = threading.RLock()  # Threads cannot safely share importing and compiling.
 
 
 class LazyModule:

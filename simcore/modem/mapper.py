@@ -26,11 +26,11 @@ class BitMap(NamedTuple):
     levels: Array  # By label.
 
 
-def make_bit_map(modulation: Modulation, n: int) -> BitMap:
+def make_bit_map(modulation: Modulation, n: int, interleaved: bool = True) -> BitMap:
     """Above QPSK, a fixed interleaver spreads the code bits over the symbols."""
     symbols = math.ceil(n / modulation.bits)
     order = np.arange(symbols * modulation.bits)
-    if modulation.part_bits > 1:
+    if interleaved and modulation.part_bits > 1:
         order[:n] = interleaver(n)
     places = order.reshape(symbols, modulation.part_bits, modulation.parts).mT.copy()
     return BitMap(n, places, modulation.levels.astype(np.float32))

@@ -15,7 +15,15 @@ class Problem(NamedTuple):
 
 
 class ScenarioError(ValueError):
-    """A scenario was refused. `problems` holds a (field, message) pair for each fault."""
+    """A scenario was refused. `problems` holds a (field, message) pair for each fault.
+
+    >>> import simcore
+    >>> try:
+    ...     simcore.load({"system": "polar-awgn", "code": {"n": 8, "k": 0}})
+    ... except ScenarioError as error:
+    ...     print(dict(error.problems)["code.k"])
+    0 is too small. The least allowed is 1.
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)[:MAX_PROBLEMS]
@@ -23,6 +31,15 @@ class ScenarioError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class ScenarioWarning(UserWarning):
+    """A scenario runs, but a pasted code or CRC in it seems to follow another convention.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=ScenarioWarning):
+    ...     pass  # Here such a scenario raises the warning, and does not run.
+    """
 
 
 def refusal(field: str, message: str) -> ScenarioError:

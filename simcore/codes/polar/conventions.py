@@ -4,6 +4,7 @@ Such a code is valid, so it runs, but far worse than its owner expects. Each oth
 undone in turn, and named if the result lies much nearer to the order of polarisation weights.
 """
 
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 from simcore.codes.crc_fields import CrcFields
 from simcore.codes.polar.constructions.pw import polarisation_weights
 from simcore.kernels.arrays import Array
-from simcore.scenario.errors import Problem
+from simcore.scenario.errors import Problem, ScenarioWarning
 from simcore.scenario.model import Scenario
 
 _MUCH_NEARER = 4
@@ -35,6 +36,13 @@ def crc_as_read(scenario: Scenario) -> str | None:
 def _crc_fields(scenario: Scenario) -> CrcFields | None:
     holder = getattr(scenario, "family", None) or getattr(scenario, "code", None)
     return holder if isinstance(holder, CrcFields) else None
+
+
+def warn_of_conventions(scenario: Scenario, depth: int = 1) -> Scenario:
+    """Itself. The warnings point at the user's call, which lies `depth` functions above."""
+    for problem in convention_warnings(scenario):
+        warnings.warn(str(problem), ScenarioWarning, stacklevel=2 + depth)
+    return scenario
 
 
 def convention_warnings(scenario: Scenario) -> Iterator[Problem]:
