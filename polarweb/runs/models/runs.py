@@ -143,6 +143,7 @@ class Run(TeamWork):
         null=True, db_index=True, help_text="For a frozen comparison's own copy."
     )
     shipped = models.BooleanField(default=False, help_text="It began with the atlas's counts.")
+    uploaded = models.BooleanField(default=False, help_text="It began with counts from elsewhere.")
     tags = models.JSONField(default=list)
     words = models.TextField(default="", help_text="All that a search looks at, in lower case.")
 
