@@ -12,10 +12,11 @@ from polarweb.compare import answers, trade
 from polarweb.compare.agreement import Agreement, agreements
 from polarweb.compare.codes import code_differences
 from polarweb.compare.pairings import pairings
+from polarweb.compare.payload_lines import PAYLOAD, line_looks
 from polarweb.compare.styling import frame_form, style_rows, with_styles
+from polarweb.compare.trade_off import TradeOff
 from polarweb.plots.designs import DesignChoice
 from polarweb.plots.panels import Picture, curve_pictures, pictures
-from simcore.figures import formatting
 from simcore.figures.curves import Curve, PlottedCurve, shared_axes, usual_target
 from simcore.figures.description import Figure
 from simcore.figures.figure import (
@@ -27,6 +28,7 @@ from simcore.figures.figure import (
     with_covered_widened,
 )
 from simcore.figures.screen import Json, plotly_figure
+from simcore.figures.snr_tables import SnrTable
 from simcore.interface import Axis, Fact
 from simcore.scenario.errors import echo
 from simcore.scenario.numbers import read_number
@@ -53,7 +55,8 @@ class Comparison:
         self.pairings = pairings(self._unhidden(every))
         self.pairing = next((p for p in pairings(every) if p.key == query.get("equal")), None)
         self.curves = self.pairing.curves if self.pairing else every
-        self.shown = self._unhidden(self.curves)
+        self.tables = [curve for curve in self.curves if isinstance(curve, SnrTable)]
+        self.shown = [c for c in self._unhidden(self.curves) if c not in self.tables]
         self.simulated = simulated(self.shown)
         self.has_frames = not all(curve.info.design_only for curve in self.curves)
         self.has_rates = any(curve.has_rates for curve in self.curves)
@@ -61,17 +64,21 @@ class Comparison:
         self.reference = query.get("reference", "")
         self.views = self._views()
         usual = "designs" if "designs" in self.views and not self.has_frames else "curves"
+        usual = "needed" if self.tables else usual
         self.view = str(query["view"]) if query.get("view") in self.views else usual
         axes = shared_axes(self.curves)
         self.axes = list(axes.values())
         self.axis: Axis = axes.get(query.get("axis", ""), self.axes[0])
         self.facts, known = (
-            trade.varying_facts(curves or every) for curves in (self.shown, self.curves)
+            trade.varying_facts(curves or every)
+            for curves in (self._unhidden(self.curves), self.curves)
         )
         if (against := query.get("against", "")) in known:  # Hiding a curve changes no axis.
             self.facts.setdefault(against, known[against])
         self.against = against if against in self.facts else next(iter(self.facts))
         across = self.against if self.view == "needed" else self.rate
+        if across == PAYLOAD:
+            with_styles(placed, query, line_looks(placed))
         self.axes_name = f"{self.axis.quantity}.{across}"
         self.frame = frame_form(query, self.axes_name)
 
@@ -105,12 +112,14 @@ class Comparison:
             except ValueError:
                 pass
             error = f"{echo(typed)} is not an error rate. Give one between 0 and 1, such as 1e-3."
-        return Target(usual_target(self.curves, self.rate), typed, error)
+        usual = self.tables[0].target_fer if self.tables else usual_target(self.curves, self.rate)
+        return Target(usual, typed, error)
 
     @cached_property
     def all_required_snrs(self) -> list[answers.RequiredSnr]:
         """Of the hidden curves too."""
-        return answers.required_snrs(self.curves, self.axis, self.rate, self.target.value)
+        curves = [curve for curve in self.curves if curve not in self.tables]
+        return answers.required_snrs(curves, self.axis, self.rate, self.target.value)
 
     @cached_property
     def required_snrs(self) -> list[answers.RequiredSnr]:
@@ -118,6 +127,8 @@ class Comparison:
 
     @cached_property
     def gaps(self) -> list[answers.Gap]:
+        if self.view == "needed" and self.trade_off.lines and not self.reference:
+            return []  # The gaps between payloads are what the figure shows.
         paired = self._paired(self.shown)
         return answers.gaps(paired, self.reference) if paired else []
 
@@ -144,17 +155,33 @@ class Comparison:
     def fact(self) -> Fact:
         return self.facts[self.against]
 
+    @cached_property
+    def trade_off(self) -> TradeOff:
+        return TradeOff(
+            self.required_snrs,
+            [table for table in self.tables if table.key not in self.hidden],
+            self.curves,
+            self.against,
+            self.fact,
+            self.axis,
+            self.rate_name,
+            self.target.value,
+            wants_converse=self._query.get("limit") == "1",
+        )
+
     @property
     def rows(self) -> list[tuple[answers.RequiredSnr, float | None]]:
-        return [
-            (required, trade.fact_value(required, self.against, self.required_snrs))
-            for required in self.required_snrs
-        ]
+        return self.trade_off.rows
+
+    @property
+    def drawn(self) -> list[PlottedCurve]:
+        """The shown curves, and the tables that this view has a place for."""
+        return self.shown + (self.view == "needed") * [*self.trade_off.drawn_tables]
 
     @property
     def why_empty(self) -> str:
         empty = self.view == "needed" and not any(required.snr for required in self.required_snrs)
-        return "No curve passes through the target yet." if empty else ""
+        return "No curve passes through the target yet." * (empty and not self.tables)
 
     @property
     def overlays(self) -> list[str]:
@@ -194,9 +221,7 @@ class Comparison:
     def description(self) -> Figure:
         """What the screen and every export draw. Hidden curves have no part in it."""
         if self.view == "needed":
-            target = f"{self.rate_name} {formatting.target_rate(self.target.value)}"
-            needed = f"{self.axis.label} for {target} (dB)"
-            return self.frame.framed(trade.trade_figure(self.rows, self.fact, needed))
+            return self.frame.framed(self.trade_off.figure)
         figure = with_covered_widened(error_rate_figure(self.shown, self.axis, self.rate))
         figure = self.frame.framed(figure)
         limits = limit_series(self.shown, self.axis, figure) if self.shows_limit else []

@@ -11,11 +11,12 @@ from polarweb.runs.curves import ImportedCurve
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.data import Sheet, axis_columns, point_rows
 from simcore.figures.files import DATA_KINDS, PLOT_KINDS, data_file, plot_file
+from simcore.figures.snr_tables import SnrTable
 from simcore.scenario.files import write_toml
 
 
 def exported(comparison: Comparison, name: str, kind: str) -> HttpResponse:
-    shown = comparison.shown
+    shown = comparison.drawn
     name = name or (shown[0].label if len(shown) == 1 else "comparison")
     if kind in DATA_KINDS:
         sheets = _needed(comparison) if comparison.view == "needed" else _points(comparison)
@@ -28,10 +29,11 @@ def exported(comparison: Comparison, name: str, kind: str) -> HttpResponse:
 
 def _source(curve: PlottedCurve) -> str:
     info = curve.info
-    if isinstance(curve, ImportedCurve):
+    if isinstance(curve, ImportedCurve | SnrTable):
         return f"Run {info.number}, {info.name}: imported from {curve.source}"
     versions = f"Polarweb {info.software_version}, results version {info.results_version}"
     origin = f"Run {info.number}" if info.url else "Shipped result"
+    origin += " (uploaded)" * info.uploaded
     return f"{origin}, {info.name}: {info.system}, seed {curve.fields['seed']}, {versions}"
 
 
@@ -43,7 +45,8 @@ def _sheet(comparison: Comparison, curve: PlottedCurve, rows: list[dict[str, Any
         about |= {"results_version": info.results_version} | (
             {"shipped": True} if info.shipped else {}
         )
-    elif isinstance(curve, ImportedCurve):
+        about |= {"uploaded": True} if info.uploaded else {}
+    elif isinstance(curve, ImportedCurve | SnrTable):
         about |= {"source": curve.source}
     about |= axis_columns(comparison.axis)
     about |= {"swept_axis": curve.own_axis.quantity, "shift_db": curve.shift(comparison.axis)}
@@ -62,15 +65,9 @@ def _points(comparison: Comparison) -> list[Sheet]:
 
 
 def _needed(comparison: Comparison) -> list[Sheet]:
-    sheets = []
-    for required, value in comparison.rows:
-        snr, low, high = required.snr or (None, None, None)
-        row = {
-            "rate": comparison.rate_name.lower(),
-            "target": comparison.target.value,
-            "against": comparison.against,
-        }
-        row |= {"value": value, "needed_db": snr}
-        row |= {"needed_low": low, "needed_high": high} if required.has_interval else {}
-        sheets.append(_sheet(comparison, required.curve, [row]))
-    return sheets
+    return [
+        Sheet({"curve": curve} | axis_columns(comparison.axis), rows)
+        if isinstance(curve, str)
+        else _sheet(comparison, curve, rows)
+        for curve, rows in comparison.trade_off.sheets
+    ]

@@ -36,9 +36,11 @@ def frame_form(query: QueryDict, axes: str) -> FrameForm:
     return FrameForm(texts | {"title": query.get("title", "")}, label_suffix="")
 
 
-def with_styles(placed: Mapping[int, PlottedCurve], query: QueryDict) -> list[PlottedCurve]:
+def with_styles(
+    placed: Mapping[int, PlottedCurve], query: QueryDict, usual: Mapping[int, Look] | None = None
+) -> list[PlottedCurve]:
     """In the figure's order, each with its label and look."""
-    usual, ranks = _usual_looks(placed), {}
+    usual, ranks = usual or _usual_looks(placed), {}
     for place, curve in placed.items():
         colour, marker, dash = (_chosen(query, part, curve) for part in _CHOICES)
         default = usual[place]

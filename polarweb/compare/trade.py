@@ -8,19 +8,26 @@ from itertools import combinations
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from polarweb.compare.answers import RequiredSnr
+from polarweb.compare.payload_lines import PAYLOAD
 from polarweb.editor.combinations import value_words
 from simcore.engine.resume import link_fields
 from simcore.figures import formatting
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Figure, Look, Scale, Series
+from simcore.figures.snr_tables import SnrTable
 from simcore.interface import Fact
+from simcore.points import count_of
 from simcore.scenario.fields import Kind, all_fields
 
 MEASURED_TIME, PLACE = "frame_time", "place"
+WORK = "work-"  # And a unit. Each unit is an axis of its own, since they do not compare.
+_PAYLOAD = Fact("Payload", 0, "bits")
 _PLACE = Fact("Place in the list of curves", 0)
 _TIME = Fact("Measured time per frame", 0, "µs", cost=True)
-_LOG_SCALE_FROM, _MAX_NAMED = 8, 10
+_LOG_SCALE_FROM, _MAX_NAMED, _MAX_TICKS = 8, 10, 10
 _LETTERS_ACROSS = 40  # Of a figure as wide as a journal's column.
 
 Words = dict[str, str]  # A short word for each field's value, by dotted path.
@@ -34,7 +41,20 @@ class _Member(NamedTuple):
 
 
 def varying_facts(curves: Sequence[PlottedCurve]) -> dict[str, Fact]:
-    """Those that all the curves have and not all alike: costs, other facts, and then fields."""
+    """Those that all the runs have and not all alike: costs, other facts, fields, work and time."""
+    runs = [curve for curve in curves if not isinstance(curve, SnrTable)]
+    first = {PAYLOAD: _PAYLOAD} if len(runs) < len(curves) else {}
+    if not runs:
+        return first
+    units = dict.fromkeys(filter(None, map(_work_unit, runs)))
+    work = {WORK + unit: Fact(f"Mean {unit}", 0, cost=True) for unit in units}
+    timed = not all(curve.info.design_only for curve in runs)
+    return (
+        first | _shared_facts(runs) | work | ({MEASURED_TIME: _TIME} if timed else {PLACE: _PLACE})
+    )
+
+
+def _shared_facts(curves: Sequence[PlottedCurve]) -> dict[str, Fact]:
     known = [_facts_and_fields(curve) for curve in curves]
     shared: dict[str, Fact] = {}
     for name, fact in sorted(known[0].items(), key=lambda item: not item[1].cost):
@@ -44,8 +64,12 @@ def varying_facts(curves: Sequence[PlottedCurve]) -> dict[str, Fact]:
             twin = name.rpartition(".")[2]  # Such as the fact k, beside the field code.k.
             if twin not in shared or any(facts[twin].value != facts[name].value for facts in known):
                 shared[name] = fact
-    timed = not all(curve.info.design_only for curve in curves)
-    return shared | ({MEASURED_TIME: _TIME} if timed else {PLACE: _PLACE})
+    return shared
+
+
+def _work_unit(curve: PlottedCurve) -> str:
+    counters = curve.system.counters(curve.scenario) if isinstance(curve, Curve) else {}
+    return getattr(counters.get("mean_work"), "unit", "")
 
 
 def _facts_and_fields(curve: PlottedCurve) -> dict[str, Fact]:
@@ -60,36 +84,59 @@ def _facts_and_fields(curve: PlottedCurve) -> dict[str, Fact]:
 
 
 def fact_value(required: RequiredSnr, name: str, among: list[RequiredSnr]) -> float | None:
+    curve = required.curve
     if name == PLACE:
         return among.index(required) + 1
-    if name != MEASURED_TIME:
-        return (
-            required.curve.facts[name].value
-            if name in required.curve.facts
-            else required.curve.fields[name]
-        )
-    if required.curve.info.imported or required.curve.info.design_only:
+    if name == MEASURED_TIME:
+        return None if curve.info.imported or curve.info.design_only else _frame_time(required)
+    if name.startswith(WORK):
+        return _work(required) if name == WORK + _work_unit(curve) else None
+    return curve.facts[name].value if name in curve.facts else curve.fields.get(name)
+
+
+def _work(required: RequiredSnr) -> float | None:
+    if not _work_unit(required.curve):
         return None
-    # A decoder's time may depend on the SNR, so take it where the target is met.
-    frames = sum(point["frames"] for point in required.crossing.bracket)
-    return (
-        1e6 * sum(point["seconds"] for point in required.crossing.bracket) / frames
-        if frames
-        else None
-    )
+    return _at_target(required, [count_of(p, "mean_work") for p in required.crossing.bracket])
 
 
-def trade_figure(rows: list[tuple[RequiredSnr, float | None]], fact: Fact, y_label: str) -> Figure:
+def _frame_time(required: RequiredSnr) -> float | None:
+    """In µs. Unless the work depends on the noise, both points' frames measure one time."""
+    bracket = required.crossing.bracket
+    if _work(required) is not None:
+        return _at_target(required, [1e6 * point["seconds"] / point["frames"] for point in bracket])
+    frames = sum(point["frames"] for point in bracket)
+    return 1e6 * sum(point["seconds"] for point in bracket) / frames if frames else None
+
+
+def _at_target(required: RequiredSnr, values: list[float]) -> float | None:
+    """Between the points around the target. Work falls with the SNR much as an error rate does."""
+    if not required.crossing.snr or None in values:
+        return None
+    share = float(np.interp(required.crossing.snr.value, required.own_bracket, (0, 1)))
+    before, after = values
+    return before * (after / before) ** share if all(values) else before + (after - before) * share
+
+
+def marked(rows: list[tuple[RequiredSnr, float | None]], fact: Fact) -> list[Series]:
+    """A marker for each run, and the lines that join them."""
     placed = [(x, required) for required, x in rows if required.snr and x is not None]
-    xs = sorted({x for x, _ in placed})
-    log = bool(xs) and xs[0] > 0 and xs[-1] >= _LOG_SCALE_FROM * xs[0] and fact is not _PLACE
-    ticks = _spaced_ticks(xs, log) if fact is not _TIME and len(xs) <= 10 else []
-    x_scale = Scale(fact.label + (f" ({fact.unit})" if fact.unit else ""), log=log, ticks=ticks)
     lines = _family_lines(placed) if fact is not _PLACE else []
     markers = [_marker(x, required, fact) for x, required in placed]
     if not lines and len(markers) <= _MAX_NAMED:
         markers = [_named(marker, markers) for marker in markers]
-    return Figure(lines + markers, x_scale, Scale(y_label))
+    return lines + markers
+
+
+def trade_figure(series: list[Series], fact: Fact, y_label: str) -> Figure:
+    xs = sorted({x for drawn in series for x in drawn.x})
+    log = bool(xs) and xs[0] > 0 and xs[-1] >= _LOG_SCALE_FROM * xs[0] and fact is not _PLACE
+    if log and len(xs) > _MAX_TICKS and fact.unit == "bits":
+        powers = range(math.ceil(math.log2(xs[0])), int(math.log2(xs[-1])) + 1)
+        xs = [2**power for power in powers]
+    ticks = _spaced_ticks(xs, log) if fact is not _TIME and len(xs) <= _MAX_TICKS else []
+    x_scale = Scale(fact.label + (f" ({fact.unit})" if fact.unit else ""), log=log, ticks=ticks)
+    return Figure(series, x_scale, Scale(y_label))
 
 
 def _spaced_ticks(xs: list[float], log: bool) -> list[tuple[float, str]]:

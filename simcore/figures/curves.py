@@ -33,6 +33,7 @@ class CurveInfo:
     design_only: bool = False
     imported: bool = False
     shipped: bool = False  # It has the atlas's counts, or began with them.
+    uploaded: bool = False  # Its counts were made elsewhere, or began with such.
     active: bool = False  # Workers may still add to it.
     url: str = ""  # Of its run's page. A curve of the atlas has no run.
     grid_id: int | None = None
@@ -63,8 +64,9 @@ class PlottedCurve:
 
     @property
     def name(self) -> str:
-        """In a legend. No label hides that a curve is imported, or an estimate."""
-        marks = ["imported"] * self.info.imported + [formatting.ESTIMATED] * self.estimated
+        """In a legend. No label hides that a curve is imported, uploaded or an estimate."""
+        marks = ["imported"] * self.info.imported + ["uploaded"] * self.info.uploaded
+        marks += [formatting.ESTIMATED] * self.estimated
         return f"{self.label} ({', '.join(marks)})" if marks else self.label
 
     @property
