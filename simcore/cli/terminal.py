@@ -10,35 +10,16 @@ from rich.table import Table
 from simcore.atlas.listing import findings_in, reading_line
 from simcore.atlas.outcomes import Outcome
 from simcore.atlas.presets import Preset
-from simcore.engine.tally import counters_of
 from simcore.figures import formatting
+from simcore.figures.tables import axis_header, point_table
 from simcore.interface import Point
-from simcore.points import count_of
 from simcore.scenario.model import Scenario
-from simcore.systems import system_of
 
 _LONGEST_LIST = 10
 
 
 def print_points(scenario: Scenario, points: list[Point]) -> None:
-    counters = counters_of(scenario).labels
-    headers = ["Frames", "Errors", *counters.values(), "FER", "FER, 95 %", "BER", "Stopped by"]
-    rows = (
-        [
-            formatting.decibels(point["x"]),
-            *(
-                formatting.count(count_of(point, name))
-                for name in ("frames", "frame_errors", *counters)
-            ),
-            formatting.measured(point, "fer"),
-            formatting.interval(point, "fer"),
-            formatting.measured(point, "ber"),
-            str(point["stop_reason"]) + ", unsettled" * point.get("unsettled", False),
-            formatting.duration(point["seconds"]) if point["frames"] else formatting.MISSING,
-        ]
-        for point in points
-    )
-    _print_table(scenario, [*headers, "Time"], rows)
+    _print_table(scenario, *point_table(scenario, points))
     if scenario.importance_sampling:
         print(formatting.ESTIMATE_NOTE)
 
@@ -46,7 +27,7 @@ def print_points(scenario: Scenario, points: list[Point]) -> None:
 def print_designs(scenario: Scenario, designs: list[dict[str, Any]]) -> None:
     names = [name for name in designs[0] if name != "x"]
     rows = ([formatting.decibels(d["x"]), *(_brief(d[name]) for name in names)] for d in designs)
-    _print_table(scenario, names, rows)
+    _print_table(scenario, [axis_header(scenario), *names], rows)
     if any(isinstance(value, list) and len(value) > _LONGEST_LIST for value in designs[0].values()):
         print("Long lists are cut short. --json prints them whole.")
 
@@ -77,9 +58,8 @@ def _brief(value: Any) -> str:
 
 
 def _print_table(scenario: Scenario, headers: list[str], rows: Iterable[Sequence[str]]) -> None:
-    axis = system_of(scenario).axes(scenario)[scenario.sweep.axis]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in (f"{formatting.axis_name(axis)} (dB)", *headers):
+    for header in headers:
         table.add_column(header, justify="right")
     for row in rows:
         table.add_row(*row)

@@ -4,14 +4,16 @@ import os
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from statistics import fmean
 from typing import Any
 
 from simcore.engine.batch import simulate_batch
 from simcore.engine.designs import DesignCache
+from simcore.engine.finding import share_found, steered
 from simcore.engine.plan import PointPlan, Progress, StopReason
-from simcore.engine.report import beyond_target, report_point
-from simcore.engine.resume import resume_state
+from simcore.engine.report import beyond_target
+from simcore.engine.result import result_of
 from simcore.interface import Tally
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of
@@ -36,17 +38,17 @@ class _Point:
 class LocalRun:
     def __init__(self, scenario: Scenario, earlier: Mapping[float, Progress]) -> None:
         self._scenario, self.codes = scenario, DesignCache(scenario)
-        self._points = {
-            x: _Point(PointPlan(scenario, x), earlier.get(x, Progress()))
-            for x in scenario.sweep.points
-        }
-        self.progress = {x: point.progress for x, point in self._points.items()}
+        self._points: dict[float, _Point] = {}
+        self.progress: dict[float, Progress] = {}
+        for x in earlier if scenario.finds_points else scenario.sweep.points:
+            self._set(x, earlier.get(x, Progress()))
         self._running: dict[Future[list[Tally]], tuple[_Point, int]] = {}
         self._abandoned = threading.Event()
-        self._skip_needless()
+        self._folding = threading.Lock()
+        self._steer()
 
     def finish(self, jobs: int, on_progress: Callable[[float], object]) -> None:
-        """Simulate until every point ends. After an exception, the open ones read as cancelled."""
+        """Simulate until every point ends."""
         pool = ThreadPoolExecutor(jobs)
         try:
             while any(not point.progress.stop_reason for point in self._points.values()):
@@ -54,21 +56,31 @@ class LocalRun:
                     pass
                 for batch in wait(self._running, return_when=FIRST_COMPLETED).done:
                     self._fold(*self._running.pop(batch), batch.result())
-                shares = [point.plan.share_done(point.progress) for point in self._points.values()]
-                on_progress(sum(shares) / len(shares))
+                on_progress(self._share_done())
         finally:
             self._abandoned.set()
             pool.shutdown(wait=False)
-            for point in self._points.values():
-                point.progress.stop_reason = point.progress.stop_reason or StopReason.CANCELLED
 
     def result(self) -> dict[str, Any]:
-        progress = self.progress
-        return {
-            "scenario": self._scenario.to_dict(),
-            "points": [report_point(self._scenario, x, state) for x, state in progress.items()],
-            "resume": resume_state(results_version_of(self._scenario), progress),
-        }
+        """Points that are still open read as cancelled. Any thread may ask, at any time."""
+        with self._folding:
+            progress = {
+                x: replace(state, stop_reason=state.stop_reason or StopReason.CANCELLED)
+                for x, state in self.progress.items()
+            }
+        return result_of(self._scenario, progress, results_version_of(self._scenario))
+
+    def _share_done(self) -> float:
+        if self._scenario.finds_points:
+            return share_found(self._scenario, self.progress)
+        return fmean(point.plan.share_done(point.progress) for point in self._points.values())
+
+    def _set(self, x: float, progress: Progress) -> None:
+        if x in self._points:  # Batches under way refer to it.
+            self._points[x].progress = progress
+        else:
+            self._points[x] = _Point(PointPlan(self._scenario, x), progress)
+        self.progress[x] = progress
 
     def _start_batch(self, pool: ThreadPoolExecutor) -> bool:
         # The point with the least time goes first, so that the whole curve takes shape early.
@@ -91,11 +103,16 @@ class LocalRun:
 
     def _fold(self, point: _Point, first_chunk: int, tallies: list[Tally]) -> None:
         point.early[first_chunk] = tallies
-        while point.progress.next_fold in point.early:
-            point.plan.fold(point.progress, point.early.pop(point.progress.next_fold))
-        if point.progress.stop_reason:
-            self._skip_needless()
+        with self._folding:
+            looking = point.plan.is_looking(point.progress)
+            while point.progress.next_fold in point.early:
+                point.plan.fold(point.progress, point.early.pop(point.progress.next_fold))
+            if point.progress.stop_reason or looking:
+                self._steer()
 
-    def _skip_needless(self) -> None:
+    def _steer(self) -> None:
+        if self._scenario.finds_points:
+            for x, progress in steered(self._scenario, self.progress).items():
+                self._set(x, progress)
         for x in beyond_target(self._scenario, self.progress):
             self.progress[x].stop_reason = StopReason.SKIPPED

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, cast
 
 from simcore.engine.chunks import ChunkSizes, chunk_entropy
 from simcore.engine.tally import Counters, counters_of
+from simcore.importance_sampling.estimate import estimate
 from simcore.interface import Chunk, Tally
 from simcore.scenario.model import LARGEST_COUNT, Scenario
 from simcore.systems import system_of
@@ -14,6 +15,7 @@ from simcore.systems import system_of
 _FIRST_BATCH_SECONDS = 0.05
 _LONGEST_BATCH_SECONDS = 2.0
 _HORIZON_MARGIN = 1.1
+_LOOK_FRAMES, _WEIGHTED_LOOK_FRAMES = 64, 2048  # Either tells a rate near 0.3 to about 0.06.
 
 _Limited = Literal["frame_errors", "frames", "seconds"]
 
@@ -34,6 +36,11 @@ class Progress:
     next_issue: int = 0
     stop_reason: str | None = None
 
+    @property
+    def look(self) -> float | None:
+        """In a run that finds its own points, the rate over the first few frames, once known."""
+        return cast(float | None, self.folded.get("look"))
+
     def total(self, counters: Counters) -> Tally:
         return counters.add(self.folded, self.tail) if self.tail else self.folded
 
@@ -49,6 +56,8 @@ class PointPlan:
         self.frame_errors = at_point.frame_errors or stop.frame_errors
         if scenario.importance_sampling:  # Tilted noise causes its failures, so they stop nothing.
             self.frame_errors = 2 * LARGEST_COUNT
+        look_frames = _WEIGHTED_LOOK_FRAMES if scenario.importance_sampling else _LOOK_FRAMES
+        self._look_frames = look_frames if scenario.finds_points else 0
         self._limits: dict[StopReason, tuple[_Limited, float]] = {
             StopReason.FRAME_ERRORS: ("frame_errors", self.frame_errors),
             StopReason.MAX_FRAMES: ("frames", self.max_frames),
@@ -79,7 +88,22 @@ class PointPlan:
             else:
                 progress.folded = self.counters.add(progress.folded, tally)
                 progress.next_fold += 1
+                self._note_look(progress)
             progress.stop_reason = self.stop_reason(progress.total(self.counters))
+
+    def is_looking(self, progress: Progress) -> bool:
+        """Whether the point still sends the few frames that show if the run wants it."""
+        return not progress.stop_reason and progress.folded.get("frames", 0) < self._look_frames
+
+    def _note_look(self, progress: Progress) -> None:
+        """It is kept with the counts, so that later frames cannot change what it decided."""
+        folded = progress.folded
+        if progress.look is None and 0 < self._look_frames <= folded.get("frames", 0):
+            weighted = self.scenario.importance_sampling
+            rate = (
+                estimate(folded)["fer"] if weighted else folded["frame_errors"] / folded["frames"]
+            )
+            progress.folded = cast(Tally, folded | {"look": rate})
 
     def asks_no_less_than(self, other: "PointPlan") -> bool:
         return self.frame_errors >= other.frame_errors and self.max_frames >= other.max_frames
@@ -89,6 +113,7 @@ class PointPlan:
         frames = progress.total(self.counters).get("frames", 0)
         tail = progress.tail if frames >= self.max_frames else {}
         kept = Progress(progress.folded, tail, progress.next_fold, progress.next_fold)
+        self._note_look(kept)  # It may come from a run that listed its points.
         kept.stop_reason = self.stop_reason(kept.total(self.counters))
         return kept
 
@@ -107,5 +132,7 @@ class PointPlan:
             horizon = _HORIZON_MARGIN * folded["frames"] / self.share_done(progress)
         else:
             frames, horizon = _FIRST_BATCH_SECONDS / self.frame_seconds, self.max_frames
+        if self.is_looking(progress):
+            horizon = min(horizon, self._look_frames)
         end = min(self.sizes.frames_before(first) + max(frames, 1), horizon, self.max_frames)
         return range(first, self.sizes.starting_before(end))

@@ -109,7 +109,7 @@ def beyond_target(
         so_far: count a point that is still running too. Those above it may as well wait.
     """
     target = scenario.stop.target_fer
-    if target is None:
+    if target is None or scenario.finds_points:
         return []
     for x in sorted(points):
         if so_far or points[x].stop_reason:

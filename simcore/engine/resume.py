@@ -39,8 +39,14 @@ class _Result(BaseModel):
     resume: _State
 
 
-def resume_state(results_version: int, points: Mapping[float, Progress]) -> dict[str, Any]:
-    """It holds no times, so it repeats whenever the counts do."""
+def resume_state(
+    results_version: int, points: Mapping[float, Progress], *, with_skipped: bool = False
+) -> dict[str, Any]:
+    """It holds no times, so it repeats whenever the counts do.
+
+    Args:
+        with_skipped: for a run that finds its own points, whose choice rests on those too.
+    """
     kept = [
         {
             "x": x,
@@ -49,7 +55,7 @@ def resume_state(results_version: int, points: Mapping[float, Progress]) -> dict
             "tail": _counts(state.tail),
         }
         for x, state in points.items()
-        if state.stop_reason != StopReason.SKIPPED
+        if with_skipped or state.stop_reason != StopReason.SKIPPED
     ]
     return {"results_version": results_version, "points": kept}
 
@@ -70,14 +76,13 @@ def progress_in(result: object, scenario: Scenario) -> dict[float, Progress]:
     seconds, found = {point.x: point.seconds for point in earlier.points}, {}
     for kept in earlier.resume.points:
         plan, old_plan = PointPlan(scenario, kept.x), PointPlan(before, kept.x)
-        if not kept.folded:
+        if not (kept.folded or kept.tail):
             continue
-        if _COUNTS - set(kept.folded) or kept.folded["frames"] != plan.sizes.frames_before(
-            kept.chunks
-        ):
+        whole = all(set(tally) >= _COUNTS for tally in (kept.folded, kept.tail) if tally)
+        if not whole or kept.folded.get("frames", 0) != plan.sizes.frames_before(kept.chunks):
             raise _unfit(f"Its counts at {kept.x:g} dB have been changed.")
         if plan.asks_no_less_than(old_plan):
-            folded = cast(Tally, kept.folded | {"seconds": seconds.get(kept.x, 0.0)})
+            folded = cast(Tally, kept.folded and kept.folded | {"seconds": seconds.get(kept.x, 0)})
             found[kept.x] = plan.reopened(Progress(folded, cast(Tally, kept.tail), kept.chunks))
     return found
 
@@ -93,7 +98,7 @@ def link_fields(scenario: Scenario) -> dict[str, Any]:
 
 
 def is_link_field(path: str) -> bool:
-    return not path.startswith("stop.") and path not in ("name", "sweep.values")
+    return not path.startswith("stop.") and path not in ("name", "sweep.values", "sweep.step")
 
 
 def _read(result: object) -> _Result:

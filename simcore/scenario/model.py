@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from simcore.registry import Part
 from simcore.scenario.errors import Problem, ScenarioError, refusal
-from simcore.scenario.fields import OnlyWithout, Shown, all_fields, flatten, nest
+from simcore.scenario.fields import OnlyWithout, Shown, When, all_fields, flatten, nest
 from simcore.scenario.numbers import stepped
 from simcore.scenario.table import Table
 
@@ -19,6 +19,7 @@ MAX_DECIBELS = 100
 LONGEST_NAME = 200
 LARGEST_COUNT = 10**15
 IMPORTANCE_SAMPLING = "importance-sampling"
+USUAL_STEP_DB, _FINEST_STEP_DB, _WIDEST_STEP_DB = 0.5, 0.01, 10
 
 
 def round_sweep_value(x: float) -> float:
@@ -40,6 +41,9 @@ Decibels = Annotated[
 Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT)]
 _COUNTED = OnlyWithout("estimator", (IMPORTANCE_SAMPLING,))
 _IN_FILES = Shown(unit="dB", file_only=True)
+_POINTS = Shown(unit="dB", blank="found from the target FER")
+_STEP = Shown(unit="dB", blank=f"{USUAL_STEP_DB:g}, where the run finds its points", advanced=True)
+_UNLISTED = When(lambda values: not values.get("sweep.values"), "no sweep.values")
 SYSTEM_FIELD = Field(title="System", description="This names the kind of link that is simulated.")
 AXIS_FIELD = Field(title="Axis", description="The sweep gives its SNRs as this quantity.")
 
@@ -48,13 +52,13 @@ class Sweep(Table):
     """A system narrows `axis` to the axes that it defines."""
 
     axis: str
-    values: Annotated[list[Decibels] | None, Shown(unit="dB")] = Field(
+    values: Annotated[list[Decibels] | None, _POINTS] = Field(
         None,
         min_length=1,
         max_length=MAX_POINTS,
         title="Points",
-        description="The link is simulated at each of these SNRs. Give a list such as 1, 1.5, 2, "
-        "or a range as start:step:stop, such as 0:0.5:3.",
+        description="Leave this empty, and the run finds its own SNRs. Or give a list such as "
+        "1, 1.5, 2, or a range as start:step:stop, such as 0:0.5:3.",
     )
     start: Annotated[Decibels | None, _IN_FILES] = Field(
         None,
@@ -66,16 +70,22 @@ class Sweep(Table):
         description="This is the last SNR of the range. It is simulated too, if a step lands on "
         "it.",
     )
-    step: Annotated[float | None, _IN_FILES] = Field(
+    step: Annotated[float | None, _STEP, _UNLISTED] = Field(
         None,
         ge=-200,
         le=200,
-        description="Each SNR of the range lies this far from the one before. The step is "
-        "negative if stop is below start.",
+        description="The points that a run finds lie on multiples of this. In a file’s range, each "
+        "SNR lies this far from the one before, so the step is negative if stop is below start.",
     )
 
     @property
+    def is_open(self) -> bool:
+        """Whether it leaves the points to the run."""
+        return self.values is None and self.start is None and self.stop is None
+
+    @property
     def points(self) -> list[float]:
+        """Those that it lists, which are none if it is open."""
         if self.start is None or self.step is None or self.stop is None:
             return self.values or []
         return list(map(round_sweep_value, stepped(self.start, self.step, self.stop, MAX_POINTS)))
@@ -83,8 +93,11 @@ class Sweep(Table):
     @model_validator(mode="after")
     def _has_distinct_points(self) -> Self:
         missing = [name for name in ("start", "stop", "step") if getattr(self, name) is None]
-        if self.values is None and len(missing) == 3:
-            raise refusal("values", "Give the points to simulate, such as 1, 1.5, 2.")
+        if self.is_open:
+            if self.step is not None and not _FINEST_STEP_DB <= self.step <= _WIDEST_STEP_DB:
+                allowed = f"Give a step from {_FINEST_STEP_DB:g} to {_WIDEST_STEP_DB:g} dB."
+                raise refusal("step", f"A run cannot find points {self.step:g} dB apart. {allowed}")
+            return self
         if self.values is None and missing:
             raise refusal(missing[0], "A range needs start, stop and step.")
         if self.values is not None and len(missing) < 3:
@@ -108,7 +121,9 @@ class StopAt(Table):
     )
     max_frames: Count | None = Field(None, description="This point stops after this many frames.")
     always: bool | None = Field(
-        None, description="If this is true, the target FER never skips this point."
+        None,
+        description="If this is true, the target FER never skips this point, and a run that finds "
+        "its own points has this one too.",
     )
 
 
@@ -138,8 +153,8 @@ class Stop(Table):
         gt=0,
         lt=1,
         title="Target FER",
-        description="Once a point ends with the upper 95 % limit of its frame error rate below "
-        "this, the points at higher SNRs are skipped.",
+        description="With no points given, the run finds the SNR that this frame error rate needs. "
+        "Of given points, it skips those beyond the first whose upper 95 % limit is below it.",
     )
     at: Annotated[list[StopAt] | None, Shown(advanced=True)] = Field(
         None,
@@ -181,6 +196,11 @@ class Scenario(Table):
         """Whether its rates are estimates from tilted noise. Some systems offer that."""
         return getattr(self, "estimator", None) == IMPORTANCE_SAMPLING
 
+    @property
+    def finds_points(self) -> bool:
+        """Whether a run chooses its own points, on the way to `stop.target_fer`."""
+        return self.sweep.is_open
+
     def summary(self) -> str:
         """The default name."""
         return self.system
@@ -191,7 +211,8 @@ class Scenario(Table):
 
     def completed(self) -> Self:
         """A copy in which the automatic fields have their values."""
-        derived = self._with_defaults(self.derived_defaults())
+        step = {"sweep.step": USUAL_STEP_DB} if self.finds_points else {}
+        derived = self._with_defaults(self.derived_defaults() | step)
         defaults = {
             f"{table}.{name}": info.default
             for table, part in derived.chosen_parts()
@@ -215,6 +236,14 @@ class Scenario(Table):
         """A problem, if the scenario can be designed but not run."""
         return self.why_not_started()
 
+    def why_no_design(self) -> Problem | None:
+        """A problem, if the scenario can be run but not merely designed."""
+        message = (
+            "A design alone sends no frames, so it cannot find its points from the target FER. "
+            "Give the SNRs to design for, such as 1, 1.5, 2."
+        )
+        return Problem("sweep.values", message) if self.finds_points else None
+
     def problems(self) -> Iterator[Problem]:
         """Faults that involve several fields. Each field is valid by itself when this runs."""
         yield from ()
@@ -225,7 +254,9 @@ class Scenario(Table):
         return nest({path: value for path, value in values.items() if fields[path].applies(values)})
 
     def by_path(self) -> dict[str, Any]:
-        """`to_dict` by dotted path, with the sweep as `sweep.values` however it was given."""
+        """`to_dict` by dotted path, with any points as `sweep.values` however they were given."""
+        if self.finds_points:
+            return flatten(self.to_dict())
         values = flatten(self.to_dict()) | {"sweep.values": self.sweep.points}
         for path in ("sweep.start", "sweep.stop", "sweep.step"):
             values.pop(path, None)
@@ -237,7 +268,8 @@ class Scenario(Table):
         values, found = self.by_path(), []
         for path, spec in all_fields(type(self)).items():
             table, name = self._holder(path)
-            if spec.shown.blank and path in values and name not in table.model_fields_set:
+            derived = name not in table.model_fields_set and getattr(table, name) is not None
+            if spec.shown.blank and path in values and derived:
                 found.append(path)
         return found
 
@@ -294,8 +326,18 @@ class Scenario(Table):
                 yield Problem(path, f"This has an effect only with {needed}. Remove it.")
 
     def _misplaced_limits(self) -> Iterator[Problem]:
+        if self.finds_points and self.stop.target_fer is None:
+            message = "Give the points to simulate, such as 1, 1.5, 2, or a target FER to find."
+            yield Problem("sweep.values", message)
         for x, times in Counter(limits.x for limits in self.stop.at or []).items():
-            if x not in self.sweep.points:
-                yield Problem("stop.at", f"x = {x:g} is not one of the sweep's points.")
+            if fault := self._why_no_point(x):
+                yield Problem("stop.at", f"x = {x:g} {fault}")
             elif times > 1:
                 yield Problem("stop.at", f"x = {x:g} has limits twice. Keep one set.")
+
+    def _why_no_point(self, x: float) -> str:
+        if not (self.finds_points and (step := self.sweep.step)):
+            return "is not one of the sweep's points." * (x not in self.sweep.points)
+        if x in self.stop.never_skipped or x == round_sweep_value(round(x / step) * step):
+            return ""
+        return f"is no multiple of sweep.step = {step:g}. With always = true, it runs regardless."

@@ -14,6 +14,7 @@ _Z = 1.959964
 # With no third point to show the bend, a fall beyond this may hide one.
 _WIDE_BRACKET = math.log(30)
 _SLIGHT_BEND_DB = 0.02
+_CLEAR_SLOPE = 2.0  # Times the half-width of its own interval.
 _MAX_STEPS = 4
 _STRIDE_DB = 2.0  # An offer may go this far, however fine the sweep's steps are.
 
@@ -43,8 +44,16 @@ class Crossing(NamedTuple):
     wanted: tuple[float, ...] = ()  # Sweep values to run or top up, which would lift the doubt.
 
 
-def find_crossing(points: Sequence[Point], rate: str, target: float) -> Crossing:
-    """Interpolate ln `rate` between the last point above `target` and the next one with errors."""
+def find_crossing(
+    points: Sequence[Point], rate: str, target: float, *, pooled: bool = False
+) -> Crossing:
+    """Interpolate ln `rate` between the last point above `target` and the next one with errors.
+
+    Args:
+        pooled: for a run that found its own points, whose step suits neither a gentle curve nor
+            a steep one. Where those two are alike, a line is fitted to their neighbours too.
+            Where the next has no errors, the interval spans the whole step.
+    """
     ran = sorted((point for point in points if has_rate(point, rate)), key=lambda p: p["x"])
     measured = [point for point in ran if rate_of(point, rate)]
     above = [point for point in measured if rate_of(point, rate) > target]
@@ -57,9 +66,13 @@ def find_crossing(points: Sequence[Point], rate: str, target: float) -> Crossing
         wanted = _extrapolated(ran, rate, target, -1)
         return Crossing(None, "It has no point above the target.", wanted=wanted)
     if above[-1] is measured[-1]:
-        return _short_of_target(points, ran, above[-1], rate, target)
+        short = _short_of_target(points, ran, above[-1], rate, target)
+        return _bounded(short, ran, above[-1], rate, target) if pooled else short
     place = measured.index(above[-1])
     bracket = measured[place], measured[place + 1]
+    gentle = pooled and not falls_clearly(bracket, rate)
+    if gentle and (snr := _fit_around(measured, place, rate, target)):
+        return Crossing(snr, "", bracket)
     if (snr := _interpolate(*bracket, rate, target)) is None:
         doubt = "The points around the target are too alike for their few errors."
         return Crossing(None, doubt, bracket, tuple(point["x"] for point in bracket))
@@ -80,6 +93,59 @@ def gap(first: Estimate, second: Estimate) -> Estimate:
     return Estimate(value, value - down, value + up)
 
 
+def falls_clearly(points: Sequence[Point], rate: str) -> bool:
+    """Whether the slope through these points, which all have errors, is known to within half."""
+    line = _line(points, rate)
+    return -line.slope >= _CLEAR_SLOPE * _Z * math.sqrt(line.slope_variance)
+
+
+class _Line(NamedTuple):
+    """Of ln rate. At `centre`, the errors of its height and its slope are independent."""
+
+    centre: float
+    height: float
+    slope: float
+    height_variance: float
+    slope_variance: float
+
+
+def _line(points: Sequence[Point], rate: str) -> _Line:
+    """By weighted least squares."""
+    xs, ys = np.array([(p["x"], math.log(rate_of(p, rate))) for p in points]).T
+    weights = np.array([max(_log_error(point, rate), 1e-9) ** -2 for point in points])
+    centre, height = (math.fsum(weights * v) / math.fsum(weights) for v in (xs, ys))
+    spread = math.fsum(weights * (xs - centre) ** 2)
+    slope = math.fsum(weights * (xs - centre) * ys) / spread
+    return _Line(centre, height, slope, 1 / math.fsum(weights), 1 / spread)
+
+
+def _fit_around(measured: list[Point], place: int, rate: str, target: float) -> Estimate | None:
+    """Fieller's interval for a line through the fewest points around `place` that fall clearly."""
+    for reach in range(1, len(measured)):
+        window = measured[max(place - reach, 0) : place + reach + 2]
+        if falls_clearly(window, rate):
+            line = _line(window, rate)
+            height = line.height - math.log(target)
+            a, b = line.slope**2 - _Z**2 * line.slope_variance, -height * line.slope
+            root = math.sqrt(b * b - a * (height**2 - _Z**2 * line.height_variance))
+            offsets = -height / line.slope, (b - root) / a, (b + root) / a
+            return Estimate(*(line.centre + offset for offset in offsets))
+    return None
+
+
+def _bounded(short: Crossing, ran: list[Point], last: Point, rate: str, target: float) -> Crossing:
+    """Between a point that is surely above the target and a clean one that is surely below."""
+    sure = [point for point in ran if lower_limit(point, rate) > target]
+    clean = next((point for point in ran if point["x"] > last["x"]), None)
+    if not (sure and clean and 0 < upper_limit(clean, rate) < target):
+        return short
+    start = rate_of(last, rate)
+    share = math.log(start / target) / math.log(start / upper_limit(clean, rate))
+    snr = Estimate(last["x"] + share * (clean["x"] - last["x"]), sure[-1]["x"], clean["x"])
+    doubt = "The next point has no errors, so the interval spans the step. Add a point within it."
+    return Crossing(snr, doubt, (last, clean), (_between(last, clean, snr.value),))
+
+
 def _interpolate(before: Point, after: Point, rate: str, target: float) -> Estimate | None:
     """Fieller's interval: the fractions f at which the line is within z σ(f) of the target.
 
@@ -98,8 +164,8 @@ def _interpolate(before: Point, after: Point, rate: str, target: float) -> Estim
 
 
 def _log_error(point: Point, rate: str) -> float:
-    if not lower_limit(point, rate):  # Imported without counts.
-        return 0.0
+    if not lower_limit(point, rate):  # A rough estimate, or a rate imported without counts.
+        return math.log(max(upper_limit(point, rate) / rate_of(point, rate), 1)) / _Z
     return math.log(upper_limit(point, rate) / lower_limit(point, rate)) / (2 * _Z)
 
 
