@@ -8,10 +8,11 @@ from django.urls import reverse
 
 from polarweb.accounts.models import Team, User
 from polarweb.common.refused import Refused
-from polarweb.runs.lifecycle import start_run
+from polarweb.runs.lifecycle import add_points, start_run
 from polarweb.runs.models import Run
 from simcore.atlas.outcomes import shipped, shipped_whole
 from simcore.atlas.presets import Preset
+from simcore.engine.finding import first_points
 from simcore.figures.curves import Curve, CurveInfo, StoredPoint
 from simcore.figures.description import look
 from simcore.scenario.loading import guess_automatic
@@ -41,6 +42,8 @@ def adopt_shipped(preset: Preset, team: Team, *, by: User) -> list[Run]:
                 "These results come from a version that gives other counts. Run the preset instead."
             )
         Run.objects.filter(pk=run.pk).update(shipped=True, software_version=outcome.version)
+        if run.scenario.finds_points:
+            add_points({run: sorted(outcome.progress.keys() - set(first_points(run.scenario)))})
         for point in run.points.all():
             point.progress = outcome.progress[point.x]
             point.save()

@@ -89,7 +89,7 @@ def _plan_top_ups(plan: Extension) -> None:
     ]
     for planned in plan_top_ups(wanted):
         run = planned.run
-        if not planned.top_up.gaining:
+        if not planned.top_up.is_worthwhile:
             continue
         if reason := why_not_topped_up(run) or CANCELLED_ALONE * run.cancelled_alone:
             plan.notes.append((run.name, reason))

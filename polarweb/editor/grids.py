@@ -57,11 +57,12 @@ def top_up_grid(grid: Grid, asked: Asked, *, by: User) -> ToppedUp:
     first = combinations.cells[0].scenario
     unstarted = {x: Progress() for x in first.sweep.points}
     before, after = first.by_path(), raised(first, unstarted, asked).scenario.by_path()
-    paths = after.keys() - {"stop.at", *combinations.paths}
+    # Where runs find their own points, the added ones are in `stop.at`.
+    paths = after.keys() - {*combinations.paths} - (set() if first.finds_points else {"stop.at"})
     done = top_up_runs(members(grid), asked, by=by, as_grid=True)
     with transaction.atomic():
         if locked := lock_grid(grid.pk):
-            locked.recipe["shared"] |= {p: after[p] for p in paths if after[p] != before[p]}
+            locked.recipe["shared"] |= {p: after[p] for p in paths if after[p] != before.get(p)}
             locked.save(update_fields=["recipe"])
     return done
 

@@ -28,6 +28,7 @@ from polarweb.runs.models import (
     Worker,
 )
 from polarweb.runs.waiting import WaitReasons
+from simcore.engine.plan import StopReason
 
 MAX_ROWS, _MAX_EVENTS = 200, 20
 _LOW_DISK = 2**30
@@ -203,7 +204,8 @@ def _count_grids(rows: list[RunRow]) -> Counter[int | None]:
         if part := parts.get((grid, queue)):
             part.states[state], part.spent = runs, part.spent + spent
     ended = ~Q(stop_reason__in=OPEN_REASONS) | Q(run__design_only=True, summary__isnull=False)
-    points = Point.objects.filter(run__in=members).order_by().values_list("run__grid", "run__queue")
+    shown = Point.objects.filter(run__in=members).exclude(stop_reason=StopReason.SET_ASIDE)
+    points = shown.order_by().values_list("run__grid", "run__queue")
     for grid, queue, *counts in points.annotate(all=Count("pk"), ended=Count("pk", filter=ended)):
         if part := parts.get((grid, queue)):
             part.points, part.ended = counts

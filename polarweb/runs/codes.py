@@ -5,6 +5,7 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 
 from polarweb.runs.models import Run
+from polarweb.runs.stored_points import shown_values
 from simcore.scenario.errors import ScenarioError
 from simcore.scenario.fields import all_fields
 from simcore.scenario.loading import revised
@@ -14,7 +15,7 @@ from simcore.systems import system_of
 
 def design_at(run: Run, place: int) -> dict[str, Any]:
     """As `simcore design` gives it."""
-    xs = run.scenario.sweep.points[place : place + 1]
+    xs = shown_values(run)[place : place + 1]
     point = get_object_or_404(run.points, x__in=xs, design__code__isnull=False)
     keys = point.description.keys if hasattr(point, "description") else point.design.code
     return {"x": point.x, **(keys or {})}

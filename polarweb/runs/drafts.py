@@ -12,6 +12,7 @@ from polarweb.runs.lifecycle import add_points
 from polarweb.runs.models import DRAFT, Run
 from polarweb.runs.states import lock_runs
 from polarweb.runs.turns import in_turns
+from simcore.engine.finding import first_points
 
 _ABANDONED_AFTER = timedelta(hours=1)
 
@@ -20,12 +21,12 @@ _ABANDONED_AFTER = timedelta(hours=1)
 def drafted(runs: Sequence[Run]) -> Iterator[QuerySet[Run]]:
     """Those that the block does not start are erased, as are any that a crash left behind."""
     try:
-        for turn in in_turns(runs, lambda run: len(run.scenario.sweep.points)):
+        for turn in in_turns(runs, lambda run: len(first_points(run.scenario))):
             for run in turn:
                 run.state = DRAFT
             with transaction.atomic():
                 Run.objects.bulk_create(turn)
-                add_points({run: run.scenario.sweep.points for run in turn})
+                add_points({run: first_points(run.scenario) for run in turn})
         yield _drafts_among(runs)
     finally:
         erase_runs(_drafts_among(runs) | abandoned_drafts())

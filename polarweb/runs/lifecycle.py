@@ -23,7 +23,8 @@ from polarweb.runs.models import (
 )
 from polarweb.runs.states import Step, take_step
 from polarweb.runs.wake import wake_idle_workers
-from simcore.engine.plan import StopReason
+from simcore.engine.finding import first_points, steered
+from simcore.engine.plan import LEFT_OUT, StopReason
 from simcore.engine.report import beyond_target
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of, system_of
@@ -36,13 +37,13 @@ def start_run(scenario: Scenario, *, by: User, design_only: bool = False, **fiel
     with transaction.atomic():
         admit([by.pk])
         run.save()
-        add_points({run: scenario.sweep.points})
+        add_points({run: first_points(scenario)})
         wake_idle_workers()
     return run
 
 
 def unsaved_run(scenario: Scenario, *, design_only: bool = False, **fields: Any) -> Run:
-    if not design_only and (problem := scenario.why_not_started()):
+    if problem := scenario.why_no_design() if design_only else scenario.why_not_started():
         raise Refused(str(problem))
     run = Run(
         **fields,
@@ -100,7 +101,9 @@ def lock_run(run_id: int) -> Run:
 
 
 def settle_run(locked: Run) -> None:
-    """Skip the points that others have made needless, and end the run if no work is left."""
+    """Add or skip the points that the counts call for, and end the run if no work is left."""
+    if locked.scenario.finds_points:
+        _steer(locked)
     points, batches = locked.points.all(), Batch.objects.filter(point__run=locked)
     skipped = beyond_target(locked.scenario, {point.x: point.progress for point in points})
     points.filter(x__in=skipped).update(stop_reason=StopReason.SKIPPED, wants_work=False)
@@ -108,8 +111,21 @@ def settle_run(locked: Run) -> None:
         points.filter(stop_reason="").update(wants_work=True)
     batches.exclude(point__stop_reason="").exclude(kind=Batch.Kind.DESCRIBE).delete()
     unfinished = Q(summary__isnull=True) | (Q() if locked.design_only else Q(stop_reason=""))
-    if not points.exclude(x__in=skipped).filter(unfinished).exists():
+    if not points.exclude(stop_reason__in=LEFT_OUT).filter(unfinished).exists():
         end_run(locked, State.DONE)
+
+
+def _steer(locked: Run) -> None:
+    stored = {point.x: point for point in locked.points.defer("summary")}
+    changes = steered(locked.scenario, {x: point.progress for x, point in stored.items()})
+    for x in changes.keys() & stored.keys():
+        stored[x].progress, stored[x].wants_work = (
+            changes[x],
+            changes[x].stop_reason not in LEFT_OUT,
+        )
+        stored[x].save()
+    if added := [x for x in changes if x not in stored]:
+        add_points({locked: added})
 
 
 def fail_run(locked: Run, x: float, error: Exception) -> None:

@@ -1,10 +1,13 @@
 """What can be said of scenarios without running them."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from simcore.codes.polar.conventions import convention_warnings, crc_as_read
+from simcore.engine.finding import rough_seconds_to_find
 from simcore.engine.plan import PointPlan
+from simcore.engine.required import budget_warnings
 from simcore.engine.resume import is_link_field
 from simcore.figures import formatting
 from simcore.scenario.errors import Problem
@@ -21,13 +24,15 @@ def fact_rows(scenario: Scenario) -> list[tuple[str, str]]:
 
 def warnings_of(scenarios: Iterable[Scenario]) -> list[Problem]:
     """Each once, however many runs of a grid it is true of."""
-    return list(
-        dict.fromkeys(warning for each in scenarios for warning in convention_warnings(each))
-    )
+    found = ([*convention_warnings(each), *budget_warnings(each)] for each in scenarios)
+    return list(dict.fromkeys(chain.from_iterable(found)))
 
 
 def sweep_rows(scenario: Scenario) -> list[tuple[str, str]]:
-    """The sweep's span on each of the system's axes."""
+    """The sweep's span on each of the system's axes, or how the run finds its points."""
+    if scenario.finds_points and (target := scenario.stop.target_fer):
+        apart = f"{scenario.sweep.step:g} dB apart"
+        return [("Points", f"{apart}, down to FER {formatting.target_rate(target)}")]
     axes, points = system_of(scenario).axes(scenario), scenario.sweep.points
     rows = []
     for axis in axes.values():
@@ -39,6 +44,8 @@ def sweep_rows(scenario: Scenario) -> list[tuple[str, str]]:
 
 def most_seconds(scenario: Scenario) -> float:
     """The rough CPU time if every point uses up its budget. Most stop far sooner, on errors."""
+    if scenario.finds_points:
+        return rough_seconds_to_find(scenario)
     plans = (PointPlan(scenario, x) for x in scenario.sweep.points)
     limit = scenario.stop.max_seconds or float("inf")
     return sum(min(plan.max_frames * plan.frame_seconds, limit) for plan in plans)

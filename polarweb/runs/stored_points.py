@@ -8,8 +8,14 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 
 from polarweb.runs.models import Point, Run
-from simcore.engine.plan import Progress
+from simcore.engine.plan import Progress, StopReason
 from simcore.figures.curves import StoredPoint
+
+
+def shown_values(run: Run) -> list[float]:
+    """The sweep values that its result lists. An address names a point by its place among them."""
+    found = run.points.exclude(stop_reason=StopReason.SET_ASIDE).order_by("x")
+    return run.scenario.sweep.points or list(found.values_list("x", flat=True))
 
 
 def stored_points(runs: Iterable[Run]) -> dict[int, list[StoredPoint]]:

@@ -19,10 +19,10 @@ from polarweb.runs.models import ENDED, AuditEvent, Batch, Point, Run, State
 from polarweb.runs.states import Step, just_deleted, lock_kept_run, lock_runs, take_step
 from polarweb.runs.turns import in_turns
 from polarweb.runs.wake import wake_idle_workers
-from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.engine.plan import LEFT_OUT, Progress, StopReason
 from simcore.engine.report import beyond_target
 from simcore.engine.shortfalls import shortfalls
-from simcore.engine.top_up import Asked, Points, TopUp, offered, raised
+from simcore.engine.top_up import Asked, Points, TopUp, offered, raised, reopened_points
 from simcore.figures.formatting import counted
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of
@@ -77,7 +77,7 @@ def top_up_runs(runs: Sequence[Run], asked: Asked, *, by: User, as_grid: bool = 
         notes = shortfalls(asked, plan.top_up)
         if as_grid and plan.run.cancelled_alone:
             notes = [CANCELLED_ALONE]
-        elif plan.top_up.gaining:
+        elif plan.top_up.is_worthwhile:
             gaining.append(plan)
             notes += [_PAUSED] * (plan.run.state == State.PAUSED)
         for note in notes:
@@ -107,7 +107,7 @@ def plan_top_ups(wanted: Sequence[tuple[Run, Raise]]) -> Iterator[Planned]:
     for run, raise_limits in wanted:
         # Another top-up may have added points since the run was read.
         stored = progress.pop(run.pk, {})
-        known = {x: stored.get(x, Progress()) for x in run.scenario.sweep.points}
+        known = {x: stored.get(x, Progress()) for x in run.scenario.sweep.points or stored}
         reasons = {x: point.stop_reason or "" for x, point in known.items()}
         top_up = raise_limits(run.scenario, known)
         yield Planned(
@@ -138,9 +138,7 @@ def write_top_ups(plans: Sequence[Planned], *, by: User, as_grid: bool) -> int:
 
 
 def _reopened(scenario: Scenario, points: Points) -> dict[float, Progress]:
-    reopened = {
-        x: PointPlan(scenario, x).reopened(points.get(x, Progress())) for x in scenario.sweep.points
-    }
+    reopened = reopened_points(scenario, points)
     for x in beyond_target(scenario, reopened):
         reopened[x].stop_reason = StopReason.SKIPPED
     return reopened
@@ -159,7 +157,7 @@ def _brought_up_to_date(plans: Sequence[Planned], runs: Sequence[Run]) -> list[P
                 holding.append(plan._replace(run=run))
             else:
                 overtaken.append((run, plan.raise_limits))
-    return holding + [plan for plan in plan_top_ups(overtaken) if plan.top_up.gaining]
+    return holding + [plan for plan in plan_top_ups(overtaken) if plan.top_up.is_worthwhile]
 
 
 def _write(plans: Sequence[Planned], by: User) -> int:
@@ -175,6 +173,9 @@ def _write(plans: Sequence[Planned], by: User) -> int:
     Batch.objects.filter(point__run__in=runs, kind=Batch.Kind.SIMULATE).delete()
     add_points({p.run: [x for x in p.reopened if x not in p.stop_reasons] for p in plans})
     _write_points({plan.run.pk: plan.reopened for plan in plans})
+    for run in runs:
+        if run.scenario.finds_points:  # Its counts may have moved on, or be enough already.
+            settle_run(run)
     AuditEvent.record_each(by, "topped up", runs)
     wake_idle_workers()
     return len(runs)
@@ -191,7 +192,7 @@ def _write_points(reopened: dict[int, dict[float, Progress]]) -> None:
             stop_reason=reason,
             tail=F("tail") if keeps_tail else {},
             next_issue=F("next_fold"),
-            wants_work=reason != StopReason.SKIPPED,
+            wants_work=reason not in LEFT_OUT,
         )
 
 

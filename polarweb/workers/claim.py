@@ -14,7 +14,7 @@ from polarweb.runs.states import Step, take_step
 from polarweb.runs.waiting import leases_by_owner
 from polarweb.workers.monitor import BatchMonitor
 from polarweb.workers.ranking import ranked_points, waiting_points
-from simcore.engine.plan import PointPlan, StopReason
+from simcore.engine.plan import LEFT_OUT, PointPlan
 from simcore.engine.report import beyond_target
 from simcore.interface import Code, Tally
 
@@ -99,12 +99,13 @@ def _lacks_description(point: Point) -> bool:
 
 def _new_batch(run: Run, point: Point, plan: PointPlan) -> Batch | None:
     """A point's design comes first, then its first frames, its description and the other frames."""
-    if point.stop_reason == StopReason.SKIPPED:
+    if point.stop_reason in LEFT_OUT:
         return None
     if point.design.code is None:
         under_way = Batch.objects.filter(point__design=point.design).exists()
         return None if under_way else Batch(point=point, kind=Batch.Kind.DESIGN)
-    if (run.design_only or point.next_issue or point.stop_reason) and _lacks_description(point):
+    begun = point.next_issue and not plan.is_looking(point.progress)
+    if (run.design_only or begun or point.stop_reason) and _lacks_description(point):
         return Batch(point=point, kind=Batch.Kind.DESCRIBE)
     if _is_likely_skipped(run, point):
         return None
@@ -117,7 +118,7 @@ def _new_batch(run: Run, point: Point, plan: PointPlan) -> Batch | None:
 
 def _is_likely_skipped(run: Run, point: Point) -> bool:
     """Such a point waits until another ends, when `settle_run` skips it or offers it again."""
-    if run.scenario.stop.target_fer is None or not point.folded:
+    if run.scenario.stop.target_fer is None or run.scenario.finds_points or not point.folded:
         return False
     progress = {other.x: other.progress for other in run.points.defer("summary")}
     return point.x in beyond_target(run.scenario, progress, so_far=True)

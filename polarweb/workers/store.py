@@ -53,10 +53,11 @@ def store_tallies(claimed: LeasedBatch, tallies: list[Tally]) -> None:
     batch.save(update_fields=["tallies", "expires"])
     point, seconds = batch.point, sum(tally["seconds"] for tally in tallies)
     point.spent += seconds
+    looking = claimed.plan.is_looking(point.progress)
     _fold(point, claimed.plan)
     point.wants_work = True
     point.save()
-    if point.stop_reason:
+    if point.stop_reason or looking:
         settle_run(run)
     _charge(run, seconds)
 

@@ -85,7 +85,8 @@ def _needed(check: Check, name: str, scenario: Scenario, points: list[Point]) ->
             points, rate = overlay_points(unsimulated, overlay), "fer"
     if rate not in ("fer", "ber"):
         raise ValueError(f"The rate {rate} is not fer, ber or an overlay of the curve {name}.")
-    if not (crossing := find_crossing(points, rate, check.at)).snr:
+    crossing = find_crossing(points, rate, check.at, pooled=scenario.finds_points)
+    if not crossing.snr:
         raise _Unmeasured(f"“{name}”: {crossing.doubt}")
     return crossing.snr
 

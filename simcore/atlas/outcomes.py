@@ -11,8 +11,9 @@ from typing import Any
 import simcore
 from simcore.atlas.presets import Preset
 from simcore.engine.designs import DesignCache
+from simcore.engine.finding import shown_points
 from simcore.engine.local import LocalRun
-from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.engine.plan import LEFT_OUT, PointPlan, Progress, StopReason
 from simcore.engine.report import report_point, short_keys
 from simcore.engine.resume import link_fields
 from simcore.interface import Point, unwatched
@@ -27,7 +28,7 @@ class Outcome:
 
     scenario: Scenario
     progress: dict[float, Progress]
-    designs: dict[float, dict[str, Any]]  # Of each point that was not skipped.
+    designs: dict[float, dict[str, Any]]  # Of each point that was not left out.
     results_version: int
     version: str
 
@@ -39,7 +40,7 @@ class Outcome:
     def points(self) -> list[Point]:
         return [
             report_point(self.scenario, x, state) | {"design": short_keys(self.designs.get(x, {}))}
-            for x, state in self.progress.items()
+            for x, state in shown_points(self.scenario, self.progress).items()
         ]
 
 
@@ -70,7 +71,7 @@ def run_curve(
     designs = {
         x: designs.get(x) or system.describe(scenario, codes.at(x), x, unwatched)
         for x, state in progress.items()
-        if not _skipped(state)
+        if state.stop_reason not in LEFT_OUT
     }
     return Outcome(scenario, progress, designs, results_version_of(scenario), simcore.__version__)
 

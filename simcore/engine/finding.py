@@ -6,7 +6,7 @@ The choice is a function of the counts alone, in three stages:
 2. Whole points lead down from the knee to the top of the waterfall.
 3. Whole points lead up from the knee, one at a time, until the curve has passed the target.
 
-A point that was only looked at is kept as skipped, and results leave it out.
+A point that was only looked at is set aside: it keeps its counts, but results leave it out.
 """
 
 import math
@@ -23,7 +23,7 @@ from simcore.scenario.model import MAX_DECIBELS, MAX_POINTS, Scenario, round_swe
 from simcore.stats.crossing import falls_clearly
 
 _TOP_FER = 0.5
-_KNEE_FER = 0.3  # Below the top, since the rate of a frame of one bit only tends to 0.5.
+KNEE_FER = 0.3  # Below the top, since the rate of a frame of one bit only tends to 0.5.
 _FIRST_STRIDE_DB = 2.0
 _TOP_WITHIN_DB = 6.0  # Of the knee. A curve that is not above 0.5 by then starts there.
 # A fading link of diversity 1 falls tenfold in 10 dB. What surely falls at half that pace is a
@@ -65,11 +65,11 @@ def steered(scenario: Scenario, progress: Mapping[float, Progress]) -> dict[floa
     chosen = choose_points(scenario, progress).points
     changes = {x: Progress() for x in chosen if x not in progress}
     for x, state in progress.items():
-        set_aside = state.stop_reason == StopReason.SKIPPED
+        set_aside = state.stop_reason == StopReason.SET_ASIDE
         if x in chosen and set_aside:
             changes[x] = PointPlan(scenario, x).reopened(state)
         elif x not in chosen and not set_aside:
-            changes[x] = replace(state, stop_reason=StopReason.SKIPPED)
+            changes[x] = replace(state, stop_reason=StopReason.SET_ASIDE)
     return changes
 
 
@@ -77,7 +77,7 @@ def shown_points(scenario: Scenario, progress: Mapping[float, Progress]) -> dict
     """Those that any run's result lists, in its order."""
     if not scenario.finds_points:
         return dict(progress)
-    kept = (x for x, state in progress.items() if state.stop_reason != StopReason.SKIPPED)
+    kept = (x for x, state in progress.items() if state.stop_reason != StopReason.SET_ASIDE)
     return {x: progress[x] for x in sorted(kept)}
 
 
@@ -127,8 +127,8 @@ class _Finder:
         return round_sweep_value(place * self._step)
 
     def find(self) -> Ending:
-        knee = self._knee(max(_KNEE_FER, self._target))
-        if knee is None and self._highest_look <= max(_KNEE_FER, self._target):
+        knee = self._knee(max(KNEE_FER, self._target))
+        if knee is None and self._highest_look <= max(KNEE_FER, self._target):
             # However low the SNR, few frames fail. The knee then lies at half of that rate.
             knee = self._knee(self._highest_look / 2) if self._highest_look else 0
         if knee is not None:

@@ -26,6 +26,10 @@ class StopReason(StrEnum):
     MAX_SECONDS = "max-seconds"
     SKIPPED = "skipped"
     CANCELLED = "cancelled"
+    SET_ASIDE = "set-aside"  # By a run that finds its own points. Results leave such a point out.
+
+
+LEFT_OUT = StopReason.SKIPPED, StopReason.SET_ASIDE  # Such a point needs no work of any kind.
 
 
 @dataclass

@@ -14,12 +14,11 @@ from simcore.scenario.model import Scenario
 def result_of(
     scenario: Scenario, progress: Mapping[float, Progress], results_version: int
 ) -> dict[str, Any]:
-    """`progress` has every point that the run holds, with those that it only looked at."""
-    finds = scenario.finds_points
-    kept = dict(sorted(progress.items())) if finds else progress
+    """`progress` has every point that the run holds, with those that it has set aside."""
+    kept = dict(sorted(progress.items())) if scenario.finds_points else progress
     return {
         "scenario": scenario.to_dict(),
         "points": report_points(scenario, shown_points(scenario, progress).items()),
         **required_keys(scenario, progress),
-        "resume": resume_state(results_version, kept, with_skipped=finds),
+        "resume": resume_state(results_version, kept),
     }

@@ -39,14 +39,8 @@ class _Result(BaseModel):
     resume: _State
 
 
-def resume_state(
-    results_version: int, points: Mapping[float, Progress], *, with_skipped: bool = False
-) -> dict[str, Any]:
-    """It holds no times, so it repeats whenever the counts do.
-
-    Args:
-        with_skipped: for a run that finds its own points, whose choice rests on those too.
-    """
+def resume_state(results_version: int, points: Mapping[float, Progress]) -> dict[str, Any]:
+    """It holds no times, so it repeats whenever the counts do."""
     kept = [
         {
             "x": x,
@@ -55,7 +49,7 @@ def resume_state(
             "tail": _counts(state.tail),
         }
         for x, state in points.items()
-        if with_skipped or state.stop_reason != StopReason.SKIPPED
+        if state.stop_reason != StopReason.SKIPPED
     ]
     return {"results_version": results_version, "points": kept}
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from simcore.engine.plan import StopReason
+from simcore.engine.required import budget_warnings
 from simcore.engine.top_up import Asked, TopUp
 from simcore.figures.formatting import target_rate
 
@@ -31,6 +32,8 @@ def _of_limits(asked: Asked, top_up: TopUp) -> Iterator[str]:
     elif target and stop.target_fer and target > stop.target_fer:
         kept = target_rate(stop.target_fer)
         yield f"The target FER stays at {kept}, since a top-up only lowers it."
+    elif top_up.retargeted:
+        yield from (f"{w.message} Give a higher budget." for w in budget_warnings(top_up.scenario))
 
 
 def _of_points(asked: Asked, top_up: TopUp) -> Iterator[str]:

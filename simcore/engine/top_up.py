@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, Context
 from typing import Any, NamedTuple
 
-from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.engine.finding import KNEE_FER, shown_points, steered
+from simcore.engine.plan import LEFT_OUT, PointPlan, Progress, StopReason
 from simcore.engine.report import beyond_target, report_point
 from simcore.interface import Point
 from simcore.points import lower_limit
@@ -49,6 +50,11 @@ class TopUp(NamedTuple):
     progress: dict[float, Progress]  # Of each of its points, ready to go on.
     gaining: list[float]  # The points that get more than they would have had.
     first_run: list[float]  # Those of them that were named, and had no frames to show.
+    retargeted: bool  # It finds its own points, and now the SNR for a lower target.
+
+    @property
+    def is_worthwhile(self) -> bool:
+        return bool(self.gaining) or self.retargeted
 
 
 def raised(scenario: Scenario, points: Points, asked: Asked) -> TopUp:
@@ -57,13 +63,13 @@ def raised(scenario: Scenario, points: Points, asked: Asked) -> TopUp:
     Unless a frame budget is given, one that would keep a point from its errors is raised too.
     """
     limits, draft = asked.limits, _Draft(scenario, points)
-    if unknown := [x for x in asked.chosen or () if x not in points]:
+    if unknown := [x for x in asked.chosen or () if x not in draft.reports]:
         raise refusal("points", f"{unknown[0]:g} is not one of the run's points.")
     if limits.frame_errors and scenario.importance_sampling:
         raise refusal("frame_errors", "Importance sampling takes none. Raise max_frames.")
     shared = limits if asked.chosen is None else limits._replace(frame_errors=None, max_frames=None)
     draft.raise_shared(shared)
-    for x in [*(points if asked.chosen is None else asked.chosen), *asked.added]:
+    for x in [*(draft.reports if asked.chosen is None else asked.chosen), *asked.added]:
         errors = limits.frame_errors or 0
         draft.raise_at(x, errors, limits.max_frames or _budget(draft.reports.get(x), errors))
     return draft.finished(asked.named)
@@ -91,10 +97,18 @@ def raised_to(scenario: Scenario, points: Points, other: Scenario) -> TopUp:
         name: None if getattr(other.stop, name) is None else value  # No limit is the highest.
         for name, value in draft.shared.items()
     }
-    for x in other.sweep.points:
+    for x in other.sweep.points or [limits.x for limits in other.stop.at or []]:
         plan = PointPlan(other, x)
         draft.raise_at(x, plan.frame_errors, plan.max_frames)
-    return draft.finished(sorted(other.stop.never_skipped))
+    listed = other.sweep.points if scenario.finds_points else []
+    return draft.finished(sorted({*listed, *other.stop.never_skipped}))
+
+
+def reopened_points(scenario: Scenario, points: Points) -> dict[float, Progress]:
+    """Each point that the scenario has, ready to go on from what was done under lower limits."""
+    xs = points if scenario.finds_points else scenario.sweep.points
+    progress = {x: PointPlan(scenario, x).reopened(points.get(x, Progress())) for x in xs}
+    return progress | steered(scenario, progress) if scenario.finds_points else progress
 
 
 def rough_seconds(points: Sequence[Point], xs: Iterable[float]) -> float:
@@ -108,12 +122,15 @@ class _Draft:
 
     def __init__(self, scenario: Scenario, points: Points) -> None:
         self._scenario, self._points, fields = scenario, points, scenario.by_path()
-        self.reports = {x: report_point(scenario, x, state) for x, state in points.items()}
+        shown = shown_points(scenario, points)
+        self.reports = {x: report_point(scenario, x, state) for x, state in shown.items()}
         self.shared: dict[str, Any] = {
             name: fields[f"stop.{name}"] for name in Limits._fields if f"stop.{name}" in fields
         }
         given = {limits["x"]: limits for limits in fields.get("stop.at", [])}
-        self._limits_at = {x: given.get(x, {"x": x}) for x in scenario.sweep.points}
+        xs = scenario.sweep.points or sorted({*shown, *given})
+        self._raised_a_point = False
+        self._limits_at = {x: given.get(x, {"x": x}) for x in xs}
 
     def raise_shared(self, limits: Limits) -> None:
         for name, now in self.shared.items():
@@ -124,26 +141,26 @@ class _Draft:
         limits = self._limits_at.setdefault(x, {"x": x})
         for name, value in zip(_COUNTS, (errors, frames), strict=True):
             if name in self.shared:
-                limits[name] = min(max(limits.get(name, self.shared[name]), value), LARGEST_COUNT)
+                now = limits.get(name, self.shared[name])
+                limits[name] = min(max(now, value), LARGEST_COUNT)
+                self._raised_a_point |= value > now
 
     def finished(self, named: Sequence[float]) -> TopUp:
         scenario = self._written(named)
-        progress = {
-            x: PointPlan(scenario, x).reopened(self._points.get(x, Progress()))
-            for x in self._limits_at
-        }
+        progress = reopened_points(scenario, self._points)
         for x in beyond_target(scenario, progress, so_far=True):
             progress[x].stop_reason = StopReason.SKIPPED
         gaining = [x for x in progress if self._gains(scenario, x, progress[x], x in named)]
         shown = {x for x, report in self.reports.items() if report["frames"]}
         first_run = [x for x in gaining if x in named and x not in shown]
-        return TopUp(scenario, progress, gaining, first_run)
+        lowered = scenario.stop.target_fer != self._scenario.stop.target_fer
+        return TopUp(scenario, progress, gaining, first_run, lowered and scenario.finds_points)
 
     def _written(self, named: Sequence[float]) -> Scenario:
         if self.shared.get("target_fer"):
             # More errors narrow a point's interval, so that it may come to end the curve.
             ended = [x for x, state in self._points.items() if state.stop_reason in _FINISHED]
-            for x in [*ended, *named]:
+            for x in [*named] if self._only_goes_further() else [*ended, *named]:
                 self._limits_at[x]["always"] = True
         # A point keeps limits of its own only where they differ from the shared ones.
         differing = [
@@ -152,12 +169,21 @@ class _Draft:
         ]
         changes = {f"stop.{name}": value for name, value in self.shared.items()}
         changes["stop.at"] = [limits for limits in differing if len(limits) > 1] or None
-        return revised(self._scenario, changes | {"sweep.values": list(self._limits_at)})
+        points = {} if self._scenario.finds_points else {"sweep.values": list(self._limits_at)}
+        return revised(self._scenario, changes | points)
+
+    def _only_goes_further(self) -> bool:
+        """Whether a run that finds its own points is sure to choose all its present ones again."""
+        stop = self._scenario.stop
+        if not self._scenario.finds_points or (stop.target_fer or 0) > KNEE_FER:
+            return False
+        kept = all(getattr(stop, n) == v for n, v in self.shared.items() if n != "target_fer")
+        return kept and not self._raised_a_point
 
     def _gains(self, scenario: Scenario, x: float, after: Progress, named: bool) -> bool:
-        if after.stop_reason == StopReason.SKIPPED:
+        if after.stop_reason in LEFT_OUT:
             return False
-        if x not in self._points or self._points[x].stop_reason == StopReason.SKIPPED:
+        if x not in self._points or self._points[x].stop_reason in LEFT_OUT:
             return True
         resumed = named and self._points[x].stop_reason == StopReason.CANCELLED
         changed = _terms(scenario, x) != _terms(self._scenario, x)

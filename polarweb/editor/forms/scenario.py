@@ -120,6 +120,8 @@ class ScenarioForm(forms.Form):
             xs = [*map(round_sweep_value, read_list(given.get("sweep.values", ""), whole=False))]
         except ValueError:  # The sweep's own message says so.
             xs = []
+        if "sweep.values" not in given:  # The run finds its points, so none has been taken out.
+            return given["stop.at"]
         return [
             limits for limits in given["stop.at"] if limits not in opened or limits.get("x") in xs
         ]
@@ -174,7 +176,7 @@ def switched_texts(form: ScenarioForm, system: System[Any]) -> Texts:
 
 
 def _is_derived(system: System[Any], path: str) -> bool:
-    return bool(all_fields(system.model)[path].shown.blank)
+    return bool(all_fields(system.model)[path].shown.blank) and path != "sweep.values"
 
 
 def _form_specs(model: type[Scenario]) -> dict[str, FieldSpec]:

@@ -39,8 +39,8 @@ class TopUpForm(forms.Form):
         1e-30,
         0.999,
         label="Target FER",
-        help_text="The curve ends once it falls below this FER. If you lower it, points that were"
-        " skipped are simulated.",
+        help_text="The curve ends once it falls below this FER. If you lower it, the curve goes"
+        " on: to points that were skipped, or to new ones if the run finds its own.",
     )
     max_seconds = NumberField(
         1e-3, 1e9, label="Time budget", help_text="A point stops after this many seconds."

@@ -205,7 +205,8 @@ def _preview_context(
             form.add_error(None, str(error))
             return {"validated": form}
     scenarios = form.combinations.scenarios if form.combinations else []
-    points = sum(len(scenario.sweep.points) for scenario in scenarios)
+    listed = not any(scenario.finds_points for scenario in scenarios)
+    points = listed and sum(len(scenario.sweep.points) for scenario in scenarios)
     grid = {"grid_points": points, "grid_seconds": sum(map(most_seconds, scenarios))}
     return {"validated": form, "scenario": form.scenario} | grid
 
