@@ -206,7 +206,7 @@ def _preview_context(
             return {"validated": form}
     scenarios = form.combinations.scenarios if form.combinations else []
     listed = not any(scenario.finds_points for scenario in scenarios)
-    points = listed and sum(len(scenario.sweep.points) for scenario in scenarios)
+    points = sum(len(scenario.sweep.points) for scenario in scenarios) if listed else None
     grid = {"grid_points": points, "grid_seconds": sum(map(most_seconds, scenarios))}
     return {"validated": form, "scenario": form.scenario} | grid
 
