@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -16,10 +17,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 import simcore
 from simcore.atlas import listing, outcomes
 from simcore.atlas.presets import Preset, all_presets
+from simcore.cli.checkpoint import Checkpoint
+from simcore.cli.stopping import noting_signals, until_signal
 from simcore.cli.terminal import print_atlas, print_designs, print_points
 from simcore.codes.polar.conventions import convention_warnings, crc_as_read
-from simcore.engine.local import usable_cores
-from simcore.engine.resume import scenario_of
+from simcore.engine.local import LocalRun, usable_cores
+from simcore.engine.required import budget_warnings, required_words
+from simcore.engine.resume import progress_in, scenario_of
 from simcore.figures.files import PLOT_KINDS, data_file, plot_file
 from simcore.figures.single import figure_of, sheet_of
 from simcore.scenario.errors import echo
@@ -55,31 +59,68 @@ def run(
     resume: Annotated[
         Path | None, typer.Option(help="Go on from earlier JSON. FILE defaults to its scenario.")
     ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="Save here every few seconds, and go on from here.")
+    ] = None,
 ) -> None:
-    """Simulate each point of a scenario. Ctrl-C prints the points so far."""
-    if file is None and resume is None:
-        _refuse("Name a scenario file, or an earlier result with --resume.")
-    _check_outputs(csv, plot)
+    """Simulate a scenario. Ctrl-C or SIGTERM prints the points so far."""
+    _check_outputs(csv, plot, checkpoint)
     with _refusing():
-        earlier = read_tables(decode_text(resume.read_bytes())) if resume else None
-        scenario, interrupted = scenario_of(earlier) if file is None else _read(file), False
-    with _remarking(scenario), _working("Simulating") as show:
-        try:
-            result = simcore.run(scenario, jobs=jobs, on_progress=show, resume=earlier)
-        except simcore.Interrupted as interruption:
-            result, interrupted = interruption.result, True
-    if as_json:
-        _print_json(result)
+        saved = Checkpoint(checkpoint) if checkpoint else None
+        scenario, local = _prepared(file, resume, saved)
+    with noting_signals() as signals:
+        with _refusing("write"):
+            if saved:
+                saved.save(local)
+        with _remarking(scenario), _working("Simulating") as show:
+            work = partial(local.finish, jobs or usable_cores(), show)
+            save = partial(saved.try_to_save, local) if saved else lambda: True
+            try:
+                finished = until_signal(work, signals, save)
+            finally:
+                is_saved = save()
+        _put_out(scenario, local.result(), as_json, csv, plot)
+        if not finished:
+            os._exit(EXIT_INTERRUPTED)  # A plain exit would wait for a thread that is compiling.
+    if not is_saved:
+        raise typer.Exit(EXIT_REFUSED)
+
+
+def _prepared(
+    file: str | None, resume: Path | None, saved: Checkpoint | None
+) -> tuple[Scenario, LocalRun]:
+    earlier = read_tables(decode_text(resume.read_bytes())) if resume else None
+    if file is not None:
+        scenario = _read(file)
+    elif resume:
+        scenario = scenario_of(earlier)
+    elif saved and saved.earlier is not None:
+        scenario = saved.scenario()
     else:
-        print_points(scenario, result["points"])
-    with _refusing("write"):
-        if csv:
-            csv.write_bytes(data_file([sheet_of(scenario, result["points"])], "csv"))
-        if plot:
-            plot.write_bytes(plot_file(figure_of(scenario, result["points"]), _kind(plot)))
-    if interrupted:
+        _refuse("Name a scenario file, or an earlier result with --resume or --checkpoint.")
+    if problem := scenario.why_no_frames():
+        _refuse(str(problem))
+    progress = progress_in(earlier, scenario) if resume else {}
+    return scenario, saved.resumed(scenario, progress) if saved else LocalRun(scenario, progress)
+
+
+def _put_out(
+    scenario: Scenario, result: dict[str, Any], as_json: bool, csv: Path | None, plot: Path | None
+) -> None:
+    try:
+        if as_json:
+            _print_json(result)
+        else:
+            print_points(scenario, result["points"])
+            if answer := required_words(scenario, result):
+                print(answer)
         sys.stdout.flush()
-        os._exit(EXIT_INTERRUPTED)  # A plain exit would wait for a thread that is compiling.
+    finally:  # The signal that stops a run may also end the program that reads its output.
+        with _refusing("write"):
+            if csv:
+                csv.write_bytes(data_file([sheet_of(scenario, result["points"])], "csv"))
+            if plot:
+                plot.write_bytes(plot_file(figure_of(scenario, result["points"]), _kind(plot)))
 
 
 @app.command()
@@ -146,7 +187,7 @@ def _remarking(scenario: Scenario) -> Iterator[None]:
     """Says on standard error how the code was read, in place of Python's warnings."""
     if polynomial := crc_as_read(scenario):
         print(f"The CRC polynomial is {polynomial}.", file=sys.stderr)
-    for problem in convention_warnings(scenario):
+    for problem in [*convention_warnings(scenario), *budget_warnings(scenario)]:
         print(f"Warning: {problem}", file=sys.stderr)
     with warnings.catch_warnings(action="ignore", category=simcore.ScenarioWarning):
         yield
@@ -159,13 +200,15 @@ def _read(file: str) -> Scenario:
         return simcore.load(file)
 
 
-def _check_outputs(csv: Path | None, plot: Path | None) -> None:
+def _check_outputs(csv: Path | None, plot: Path | None, checkpoint: Path | None) -> None:
     """Now, and not after a night's simulation."""
     if plot and _kind(plot) not in PLOT_KINDS:
         _refuse(f"--plot: {plot} does not end in one of: {', '.join(PLOT_KINDS)}.")
     for path in filter(None, (csv, plot)):
         if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
             _refuse(f"Cannot write {path}. Check its folder.")
+        if checkpoint and os.path.realpath(checkpoint) == os.path.realpath(path):
+            _refuse(f"--checkpoint: {checkpoint} would be overwritten. Give each its own file.")
 
 
 def _kind(path: Path) -> str:
