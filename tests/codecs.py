@@ -31,7 +31,7 @@ class DecoderTable(NamedTuple):
 
     def part(self):
         kind = parts_of(Decoder)[self.kind]
-        return kind(**{name: getattr(self, name) for name in kind.model_fields})
+        return kind(**{name: v for name, v in self._asdict().items() if name in kind.model_fields})
 
 
 def crc_of(code):

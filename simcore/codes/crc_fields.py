@@ -81,7 +81,7 @@ class CrcFields(Table):
     @property
     def check(self) -> Crc:
         if self.crc_bits is None:
-            return NAMED_CRCS[self.crc]
+            return NAMED_CRCS.get(self.crc, Crc(0, 0))  # A polynomial alone is refused later.
         return Crc(self.crc_bits, int(self.crc, 16) & ~(1 << self.crc_bits))
 
     def crc_problems(self) -> Iterator[Problem]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from simcore.codes.polar.matching import Matching, make_matching
 from simcore.interface import Chunk, Link, OnProgress
 from simcore.kernels.arrays import Floats
 from simcore.kernels.lazy import LazyModule
@@ -24,9 +25,10 @@ def genie_costs(
     exact: bool,
     frames: int,
     progress: OnProgress,
+    matching: Matching | None = None,
 ) -> Floats:
     """How much each position of a polar code errs over this chain, once earlier bits are known."""
-    ends, costs = kernels.genie_transceiver(n, exact, words)
+    ends, costs = kernels.genie_transceiver(matching or make_matching(None, n, n), exact, words)
     send_design_frames(chain(ends), frames, progress)
     return costs
 

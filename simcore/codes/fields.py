@@ -1,21 +1,28 @@
 """The `code` and `decoder` tables of a system that takes every code family."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
 
 from simcore.codes.parts import MAX_LENGTH, Decoder, Family, Sizes
 from simcore.codes.polar.pasted import is_mask
+from simcore.importance_sampling.fields import unsound
 from simcore.interface import Fact
 from simcore.registry import Capability, parts_of
-from simcore.scenario.choices import Chooses, Offer, chosen, filled, with_parts
+from simcore.scenario.choices import Chooses, Offer, Values, chosen, filled, with_parts
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Only, Shown
 from simcore.scenario.model import Scenario
 from simcore.scenario.table import Table
 
 _FAMILIES = parts_of(Family).values()
+_DEFAULT_DECODERS = {family.name: family.default_decoder for family in _FAMILIES}
+_EXCEPTIONS = [f"{kind} for {name}" for name, kind in _DEFAULT_DECODERS.items() if kind != "sc"]
+
+
+def _default_decoder(values: Values) -> str:
+    return _DEFAULT_DECODERS.get(values.get("code.family", ""), "sc")
 
 
 class CodeFields(Table):
@@ -35,11 +42,12 @@ class CodeFields(Table):
 @with_parts("decoder", [Offer(f.decoder, "code.family", f.name) for f in _FAMILIES if f.decoder])
 class DecoderFields(Table):
     kind: Annotated[
-        str,
-        Chooses(Decoder),
+        str | None,
+        Chooses(Decoder, automatic=_default_decoder),
+        Shown(blank=", or ".join(["sc", *_EXCEPTIONS])),
         Only("code.family", tuple(family.name for family in _FAMILIES if not family.decoder)),
     ] = Field(
-        "sc", title="Decoder", description="The receiver decodes each codeword with this algorithm."
+        None, title="Decoder", description="The receiver decodes each codeword with this algorithm."
     )
 
 
@@ -76,11 +84,23 @@ class CodedScenario(Scenario):
     @property
     def chosen_decoder(self) -> Decoder:
         implied = self.family.decoder
-        return filled(implied, self.decoder) if implied else chosen(self.decoder, "kind")
+        if implied:
+            return filled(implied, self.decoder)
+        return chosen(self.decoder, "kind").for_family(self.code.family)
 
     @property
     def sizes(self) -> Sizes:
-        return Sizes(self.n, self.code.k, self.family.crc_length)
+        return self.family.sizes(self.n, self.code.k)
+
+    @property
+    def mother_length(self) -> int:
+        """The length before rate matching. A design counts its positions."""
+        return self.family.blocks(self.sizes)[-1].n
+
+    @property
+    def word_seconds(self) -> float:
+        """As for `Decoder`, for one word that is sent."""
+        return sum(map(self.chosen_decoder.word_seconds, self.family.blocks(self.sizes)))
 
     def code_facts(self) -> dict[str, Fact]:
         n, k, crc_bits = self.sizes
@@ -91,24 +111,36 @@ class CodedScenario(Scenario):
             "crc_bits": Fact("CRC", crc_bits, "bits"),
         }
 
+    def derived_defaults(self) -> dict[str, Any]:
+        family = parts_of(Family)[self.code.family]
+        return {"decoder.kind": family.default_decoder, "decoder.crc_tries": family.crc_tries}
+
     def completed(self) -> Self:
         whole, mask = super().completed(), getattr(self.code, "info_set", None)
-        if mask is None or not is_mask(mask) or len(mask) != self.n:  # Only here is n known.
+        if mask is None or not is_mask(mask) or len(mask) != whole.mother_length:
             return whole
         return whole.replaced("code.info_set", [i for i, bit in enumerate(mask) if bit], given=True)
 
     def problems(self) -> Iterator[Problem]:
-        family, decoder = self.family, self.chosen_decoder
+        family = self.family
         faults = {path: family.why_not_length(size) for path, size in self.length_factors.items()}
         if any(faults.values()):
             yield from (Problem(path, fault) for path, fault in faults.items() if fault)
             return
         yield from family.problems(self.sizes)
-        if family.name not in decoder.families:
-            fitting = (d.name for d in parts_of(Decoder).values() if family.name in d.families)
+        yield from self._decoder_problems()
+        if self.importance_sampling and family.beyond_plain:
+            reason = "Its tilt is made for a whole polar code whose frozen bits are 0."
+            yield unsound(family.beyond_plain, reason)
+
+    def _decoder_problems(self) -> Iterator[Problem]:
+        family, decoder = self.family, self.chosen_decoder
+        if (kind := family.decoded_as or family.name) not in decoder.families:
+            fitting = (d.name for d in parts_of(Decoder).values() if kind in d.families)
             message = f"{decoder.name} cannot decode the family {family.name}."
             yield Problem("decoder.kind", f"{message} Use {' or '.join(fitting)}.")
         elif self.varying and (fault := decoder.cannot(Capability.CODE_PER_FRAME)):
             yield Problem("decoder.kind", f"{fault} Choose another decoder, or one design for all.")
         else:
-            yield from decoder.problems(self.sizes)
+            yield from decoder.dynamic_problems(family.dynamic_source(self.sizes))
+            yield from decoder.problems(family.blocks(self.sizes)[-1])

@@ -10,11 +10,12 @@ from pydantic import Field
 from simcore.codes.polar.profile import Profile
 from simcore.interface import Code, OnProgress
 from simcore.kernels.arrays import Array, Floats
-from simcore.registry import Part
+from simcore.registry import Capability, Part
 from simcore.scenario.errors import Problem
 
 if TYPE_CHECKING:
     from simcore.codes.codec import Codec
+    from simcore.codes.polar.code import PolarCode
     from simcore.kernels.binding import BoundKernel
 
 MAX_LENGTH = 65536
@@ -30,15 +31,16 @@ class Sizes(NamedTuple):
     crc_bits: int = 0
 
 
-def _no_profile() -> Profile:
-    raise TypeError("This link has no profile. A construction that needs one sets `uses_profile`.")
+def no_profile() -> Profile:
+    raise TypeError("This link has no profile. A part that needs one must declare so.")
 
 
 class DesignChannel(NamedTuple):
     """What a design may ask of its link, at the design SNR. Each is found only when asked for."""
 
-    genie_costs: Callable[[int, OnProgress], Floats]  # Of each position, over so many frames.
-    profile: Callable[[], Profile] = _no_profile
+    # Of each position. It takes the frames to send, an `OnProgress`, and perhaps a `matching`.
+    genie_costs: Callable[..., Floats]
+    profile: Callable[[], Profile] = no_profile
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,11 @@ class Decoding(NamedTuple):
 class Decoder(Part):
     families: ClassVar[tuple[str, ...]] = ("polar",)
     needs_crc: ClassVar[str] = ""  # The reason, if it does.
+
+    def for_family(self, family: str) -> "Decoder":
+        """Itself, unless its name stands for another algorithm in that family."""
+        return self
+
     uses_snr: ClassVar[bool] = False
 
     @property
@@ -102,6 +109,12 @@ class Decoder(Part):
             way_out = "Choose a CRC, such as crc16, or another decoder."
             yield Problem("code.crc", f"{self.name} {self.needs_crc}, so it needs one. {way_out}")
 
+    def dynamic_problems(self, source: str) -> Iterator[Problem]:
+        """With a code that has dynamic frozen bits. `source` is what gives it them, if anything."""
+        if source and (fault := self.cannot(Capability.DYNAMIC_FROZEN_BITS)):
+            way_out = "Choose another decoder, such as scl."
+            yield Problem("decoder.kind", f"{fault} This code has them, from {source}. {way_out}")
+
     def word_seconds(self, sizes: Sizes) -> float:
         """A rough time to make and decode one codeword. Chunk sizes, and so counts, rest on it."""
         raise NotImplementedError
@@ -114,11 +127,46 @@ class Decoder(Part):
 class Family(Part):
     # The decoder of a family that offers no choice. Its fields stand in the table `decoder`.
     decoder: ClassVar[type[Decoder] | None] = None
-    has_information_set: ClassVar[bool] = False  # Of n positions, under "info_set" in its design.
+    default_decoder: ClassVar[str] = "sc"  # While `decoder.kind` is empty.
+    decoded_as: ClassVar[str] = ""  # Another family, if it takes that one's decoders.
+    crc_tries: ClassVar[int | None] = None  # The default of a list decoder's field.
+    has_information_set: ClassVar[bool] = False  # Under "info_set" in its design.
 
     @property
     def crc_length(self) -> int:
         return 0
+
+    def sizes(self, n: int, k: int) -> Sizes:
+        return Sizes(n, k, self.crc_length)
+
+    def blocks(self, sizes: Sizes) -> list[Sizes]:
+        """The words that its decoder sees for each that is sent. The last is the largest."""
+        return [sizes]
+
+    def mother_profile(self, sizes: Sizes, channel: Profile) -> Profile:
+        """That of the last of its `blocks`, from that of the bits that are sent."""
+        return channel
+
+    def sent_positions(self, sizes: Sizes) -> Array | None:
+        """The bit of its block that each sent bit is, unless they are reordered or repeated."""
+        return None
+
+    def message_positions(self, sizes: Sizes, design: Code) -> Array | None:
+        """The position in its block of each bit of a message, unless that is the bit's own."""
+        return None
+
+    def polar_code(self, sizes: Sizes, design: Code) -> "PolarCode | None":
+        """The last of its `blocks`, if that is a polar code."""
+        return None
+
+    def dynamic_source(self, sizes: Sizes) -> str:
+        """What gives it dynamic frozen bits, if it has any."""
+        return ""
+
+    @property
+    def beyond_plain(self) -> str:
+        """What sets it apart from a whole code whose frozen bits are 0, if anything does."""
+        return ""
 
     @property
     def uses_snr(self) -> bool:
@@ -147,6 +195,16 @@ class Family(Part):
     def design(self, sizes: Sizes, channel: DesignChannel, progress: OnProgress) -> Code:
         return {}
 
-    def codec(self, sizes: Sizes, design: Code, decoder: Any, varying: bool = False) -> "Codec":
-        """With `varying`, the link may change the codec's `layout` before each frame."""
+    def codec(
+        self,
+        sizes: Sizes,
+        design: Code,
+        decoder: Any,
+        varying: bool = False,
+        profile: Callable[[], Profile] = no_profile,
+    ) -> "Codec":
+        """With `varying`, the link may change the codec's `layout` before each frame.
+
+        `profile` gives the channel at the point that is simulated.
+        """
         raise NotImplementedError

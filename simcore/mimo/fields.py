@@ -33,7 +33,7 @@ Streams = Annotated[
         le=MAX_STREAMS,
         title="Streams S",
         description="Each transmit antenna sends one stream. A polar code across them needs a "
-        "power of two.",
+        "power of two, or else rate matching.",
     ),
 ]
 RxAntennas = Annotated[
@@ -55,7 +55,7 @@ TimeLength = Annotated[
         le=MAX_LENGTH,
         title="Time length T",
         description="Each antenna sends this many symbols in a frame. A polar code needs a power "
-        "of two.",
+        "of two, or else rate matching.",
     ),
 ]
 Mapping = Annotated[

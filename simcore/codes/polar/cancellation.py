@@ -1,14 +1,16 @@
 """What SC and its list decoders have in common: each tries some list sizes in turn."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from simcore.codes.parts import Decoder, Decoding, Sizes
+from simcore.codes.parts import Decoder, Decoding, Extras, Sizes
 from simcore.codes.polar.code import PolarCode
 from simcore.kernels.lazy import LazyModule
 from simcore.registry import Capability
+from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Harmless, Shown
 from simcore.scenario.table import PowerOfTwo
 
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 else:
     kernels = LazyModule("simcore.codes.polar.decoders.adaptive_scl_kernels")
 
-CAPABILITIES = Capability.CODE_PER_FRAME, Capability.THROUGH_LEVELS
+CAPABILITIES = Capability.CODE_PER_FRAME, Capability.THROUGH_LEVELS, Capability.DYNAMIC_FROZEN_BITS
 
 ListSize = Annotated[
     PowerOfTwo,
@@ -28,6 +30,17 @@ ListSize = Annotated[
         le=256,
         title="List size",
         description="The decoder keeps this many paths. It must be a power of two.",
+    ),
+]
+CrcTries = Annotated[
+    int | None,
+    Shown(unit="paths", blank="the whole list, or 8 for a 5G channel", advanced=True),
+    Field(
+        ge=1,
+        le=256,
+        title="CRC tries",
+        description="Only this many of the best paths are tested against the CRC. Fewer tries let "
+        "fewer wrong words pass.",
     ),
 ]
 CheckNode = Annotated[
@@ -56,6 +69,11 @@ class Cancellation(Decoder):
         return [1]
 
     @property
+    def tries(self) -> int | None:
+        """The field `crc_tries`, of those that have it."""
+        return getattr(self, "crc_tries", None)
+
+    @property
     def cost_in_lanes(self) -> int:
         """SC takes one lane for a frame."""
         longest = self.list_sizes[-1]
@@ -64,9 +82,15 @@ class Cancellation(Decoder):
     def with_rule(self, name: str) -> str:
         return f"{name} exact" if self.exact else name
 
+    def problems(self, sizes: Sizes) -> Iterator[Problem]:
+        yield from super().problems(sizes)
+        if self.tries and not sizes.crc_bits:
+            yield Problem("decoder.crc_tries", "This has an effect only with a CRC. Remove it.")
+
     def word_seconds(self, sizes: Sizes) -> float:
         step = 8e-10 if self.exact else 1e-10
         return 2e-8 + sizes.n * math.log2(sizes.n) * self.cost_in_lanes * step
 
     def make(self, code: PolarCode) -> Decoding:
-        return kernels.lists_in_turn(code, self.list_sizes, self.exact)
+        decoding = kernels.lists_in_turn(code, self.list_sizes, self.exact, self.tries)
+        return decoding if self.work_unit else decoding._replace(extras=Extras())

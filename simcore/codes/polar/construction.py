@@ -11,7 +11,7 @@ from pydantic import Field
 from simcore.codes.parts import DesignChannel
 from simcore.codes.polar.approximations import Approximation, bit_channel_log_snrs
 from simcore.interface import OnProgress
-from simcore.kernels.arrays import Floats
+from simcore.kernels.arrays import Array, Floats
 from simcore.registry import Part
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Shown
@@ -52,6 +52,10 @@ class Construction(Part):
         """With choosing `count` of n positions."""
         yield from ()
 
+    def clashes(self, frozen: Array) -> Iterator[Problem]:
+        """With the positions that rate matching freezes, which `frozen` flags."""
+        yield from ()
+
     def corrections(self, count: int, channel: Callable[[float], DesignChannel]) -> int:
         """As for `Family`."""
         return 0
@@ -61,10 +65,16 @@ class Construction(Part):
         raise NotImplementedError
 
     def information_set(
-        self, n: int, count: int, channel: DesignChannel, progress: OnProgress
+        self,
+        n: int,
+        count: int,
+        channel: DesignChannel,
+        progress: OnProgress,
+        frozen: Array | bool = False,
     ) -> list[int]:
-        """The positions of payload and CRC, in rising order."""
-        return best_positions(self.merits(n, count, channel, progress), count)
+        """The positions of payload and CRC, in rising order. None of them is flagged `frozen`."""
+        merits = self.merits(n, count, channel, progress)
+        return best_positions(np.where(frozen, -np.inf, merits), count)
 
 
 class ConstructionAtSnr(Construction):

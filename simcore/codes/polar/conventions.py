@@ -49,6 +49,8 @@ def convention_warnings(scenario: Scenario) -> Iterator[Problem]:
     code = getattr(scenario, "code", None)
     if fields := _crc_fields(scenario):
         yield from fields.crc_warnings()
+    if getattr(code, "rate_matching", None):  # A good code then departs from the usual order.
+        return
     if sequence := getattr(code, "sequence", None):
         yield from _sequence_warnings(scenario, sequence)
     for name, chosen, alike in _pasted_sets(scenario):

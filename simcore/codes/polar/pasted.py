@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from simcore.kernels.arrays import Array
 from simcore.scenario.errors import Problem, echo
 from simcore.scenario.numbers import LONGEST_LIST, read_list
 
@@ -68,3 +69,14 @@ def position_problems(field: str, info_set: list[int], n: int, needed: int) -> I
     else:
         return
     yield Problem(field, message)
+
+
+def frozen_position_problems(field: str, info_set: list[int], frozen: Array) -> Iterator[Problem]:
+    """`frozen` flags the positions that rate matching freezes."""
+    if clashing := [position for position in info_set if frozen[position]]:
+        yield Problem(
+            field,
+            f"Position {clashing[0]} cannot carry data, since rate matching freezes it, as it does "
+            f"{frozen.sum():,} of the {len(frozen):,} positions. Choose another, or change "
+            "code.rate_matching.",
+        )

@@ -1,11 +1,59 @@
 """Giving each of eight frames its own code, between one draw of the channel and the next."""
 
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.codes.crc import Crc
 from simcore.codes.message import MessageLayout
+from simcore.codes.polar.approximations import Approximation
+from simcore.codes.polar.lane_approximations import Polariser, make_polariser, polarise
+from simcore.codes.polar.matching import Matching
+from simcore.codes.polar.profile import KNOWN_SNR, Profile
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import any_lane, splat, to_byte, where
-from simcore.kernels.simd.memory import EIGHT, Rows, int_rows
+from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows, int_rows
 from simcore.kernels.simd.vector import Vector
+
+
+class Redesign(NamedTuple):
+    streams: Polariser  # The link writes each stream's SNR to its first rows.
+    bits: Polariser  # Of the mother code. Without rate matching it is the same.
+    sent: Array  # Rows of (bit of the mother code, its stream). There are none without it.
+    known_snrs: Array  # What each bit of the mother code has before any is sent.
+    frozen: Array  # The positions that rate matching freezes.
+    positions: int
+    polynomial: int
+
+
+def make_redesign(
+    rule: Approximation, channel: Profile, matching: Matching, k: int, crc: Crc
+) -> Redesign:
+    """Only the shape of `channel` counts."""
+    streams = bits = make_polariser(rule, matching.profile(channel))
+    sent = np.zeros((0, 2), np.int64)
+    if not matching.is_whole:
+        count, sent = len(channel.snrs), np.stack([matching.sent, channel.streams], axis=1)
+        snrs, hardness = float_buffer(2, count)
+        streams = bits._replace(snrs=snrs, hardness=hardness, streams=count)
+    known, frozen = matching.shortened * KNOWN_SNR, np.flatnonzero(matching.frozen)
+    return Redesign(streams, bits, sent, known, frozen, k + crc.bits, crc.polynomial)
+
+
+@kernel
+def adopt_code(redesign: Redesign, layout: MessageLayout) -> None:
+    """Design each frame's code for its streams' SNRs, and write it to `layout`."""
+    snr, sent = float_rows(redesign.bits.snrs, EIGHT), redesign.sent
+    if len(sent):
+        for i in range(len(redesign.known_snrs)):
+            snr[i] = splat(redesign.known_snrs[i], EIGHT)
+        for j in range(len(sent)):
+            snr[sent[j, 0]] += float_rows(redesign.streams.snrs, EIGHT)[sent[j, 1]]
+    polarise(redesign.bits)
+    for j in range(len(redesign.frozen)):
+        snr[redesign.frozen[j]] = splat(0.0, EIGHT)
+    adopt_best(layout, redesign.bits.snrs, redesign.positions, redesign.polynomial)
 
 
 @kernel
@@ -14,7 +62,7 @@ def adopt_best(layout: MessageLayout, merits: Array, count: int, polynomial: int
 
     Args:
         layout: of a codec that was made for varying codes.
-        merits: (n, 8) float32, all positive.
+        merits: (n, 8) float32, none negative.
         polynomial: of the codec's CRC.
     """
     _free_best(int_rows(merits, EIGHT), len(merits), count, layout, polynomial)

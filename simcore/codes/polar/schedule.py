@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcore.codes.polar.dynamic import DynamicBits
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
 
@@ -19,20 +20,28 @@ CHECK, VARIABLE, VARIABLE_ZERO, JOIN, JOIN_ZERO = range(5)
 # Nodes decided whole: all frozen, none frozen, all but the last, only the first.
 RATE_0, RATE_1, REPETITION, PARITY = range(5, 9)
 END, _INNER = 9, -1
+# Before and after such a node, where dynamic frozen bits need it.
+ENTER_COSET, LEAVE_COSET = 10, 11
 
 WORD = 32  # A path's bits are packed this many to a word.
 
 
 class Schedule(NamedTuple):
     # Rows of (step, node size, first position, frames in which the node's last position is free).
+    # The two coset steps end with the number of frozen positions that lead the node instead.
     steps: Array
     free: Array  # (2, n + 1): how many earlier positions are free in some frame, and in all.
     for_list: bool
     exact: bool
+    dynamic_end: int  # No frozen bit from this position on is dynamic.
 
 
-def new_schedule(n: int, for_list: bool, exact: bool) -> Schedule:
-    return Schedule(np.zeros((4 * n, 4), np.int32), np.zeros((2, n + 1), np.int32), for_list, exact)
+def new_schedule(
+    n: int, for_list: bool, exact: bool, dynamic: DynamicBits | None = None
+) -> Schedule:
+    end = len(np.trim_zeros(dynamic.mask, "b")) if dynamic else 0
+    steps = np.zeros((4 * n + 2 * end, 4), np.int32)
+    return Schedule(steps, np.zeros((2, n + 1), np.int32), for_list, exact, end)
 
 
 @kernel
@@ -51,7 +60,7 @@ def plan(schedule: Schedule, information: Array, frames: int) -> None:
             size >>= 1
             start += size * skip
             continue
-        row = _write(schedule, row, kind, size, start, information[start + size - 1])
+        row = _write_leaf(schedule, row, kind, size, start, information[start + size - 1])
         while start & size:  # A right child completes its parent.
             start, size = start - size, 2 * size
             join = JOIN_ZERO if _skips_left(schedule, start, size) else JOIN
@@ -70,16 +79,34 @@ def _write(schedule: Schedule, row: int, step: int, size: int, start: int, frame
 
 
 @inline
+def _write_leaf(schedule: Schedule, row: int, kind: int, size: int, start: int, frames: int) -> int:
+    if not _is_dynamic(schedule, start, size):
+        return _write(schedule, row, kind, size, start, frames)
+    frozen = size - (schedule.free[0, start + size] - schedule.free[0, start])
+    row = _write(schedule, row, ENTER_COSET, size, start, frozen)
+    row = _write(schedule, row, kind, size, start, frames)
+    return _write(schedule, row, LEAVE_COSET, size, start, frozen)
+
+
+@inline
+def _is_dynamic(schedule: Schedule, start: int, size: int) -> bool:
+    """Whether the register matters at a node. It stays 0 up to the first free position."""
+    return start < schedule.dynamic_end and schedule.free[0, start + size] > 0
+
+
+@inline
 def _skips_left(schedule: Schedule, start: int, size: int) -> bool:
     """A list cannot: its paths pay for a frozen half."""
     frozen = schedule.free[0, start + (size >> 1)] == schedule.free[0, start]
-    return frozen and not schedule.for_list
+    return frozen and not (schedule.for_list or _is_dynamic(schedule, start, size >> 1))
 
 
 @inline
 def _leaf_kind(schedule: Schedule, start: int, size: int) -> int:
     free, end = schedule.free, start + size
     in_some, in_all = free[0, end] - free[0, start], free[1, end] - free[1, start]
+    if size > WORD and _is_dynamic(schedule, start, size):
+        return _INNER
     if in_some == 0:
         return RATE_0
     if schedule.for_list and size > WORD:

@@ -14,9 +14,9 @@ from simcore.codes.counting import close_frames
 from simcore.codes.message import MessageLayout
 from simcore.codes.polar.approximations import RCA
 from simcore.codes.polar.family import Polar
-from simcore.codes.polar.lane_approximations import Polariser, even_out, make_polariser, polarise
+from simcore.codes.polar.lane_approximations import even_out
 from simcore.codes.polar.profile import Profile
-from simcore.codes.polar.redesign import adopt_best
+from simcore.codes.polar.redesign import Redesign, adopt_code, make_redesign
 from simcore.codes.transceiver import Transceiver, chain_link, receive, send
 from simcore.interface import Link
 from simcore.kernels.arrays import Array
@@ -47,12 +47,10 @@ class ChannelState(NamedTuple):
 
 
 class Designer(NamedTuple):
-    polariser: Polariser
+    redesign: Redesign
     snr_per_eigenvalue: float
     uniform: bool
     by_capacity: bool
-    positions: int
-    polynomial: int
 
 
 def eigenmode_link(
@@ -85,15 +83,14 @@ def _make_state(scenario: Eigenmode2dScenario, snr: float) -> ChannelState:
 
 
 def _make_designer(scenario: Eigenmode2dScenario, snr: float) -> Designer:
-    code, channel, crc = scenario.code, scenario.channel, filled(Polar, scenario.code).check
+    code, channel, family = scenario.code, scenario.channel, filled(Polar, scenario.code)
     shape = Profile(scenario.n, np.ones(channel.streams), scenario.time_major)
+    rule, matching = scenario.approximation or RCA, family.matching(scenario.sizes)
     return Designer(
-        polariser=make_polariser(scenario.approximation or RCA, shape),
+        redesign=make_redesign(rule, shape, matching, code.k, family.check),
         snr_per_eigenvalue=(1 - channel.csi_error) * snr_per_gain(scenario, snr),
         uniform=code.construction == "ga",
         by_capacity=code.uniform_snr == "capacity",
-        positions=code.k + crc.bits,
-        polynomial=crc.polynomial,
     )
 
 
@@ -116,15 +113,14 @@ def _simulate(
 
 @kernel
 def _redesign(layout: MessageLayout, state: ChannelState, designer: Designer) -> None:
-    polariser, eigenvalue = designer.polariser, float_rows(state.modes.values, EIGHT)
+    polariser, eigenvalue = designer.redesign.streams, float_rows(state.modes.values, EIGHT)
     for s in range(len(state.ranks)):
         float_rows(polariser.snrs, EIGHT)[s] = (
             eigenvalue[state.ranks[s]] * designer.snr_per_eigenvalue
         )
     if designer.uniform:
         even_out(polariser, designer.by_capacity)
-    polarise(polariser)
-    adopt_best(layout, polariser.snrs, designer.positions, designer.polynomial)
+    adopt_code(designer.redesign, layout)
 
 
 @inline

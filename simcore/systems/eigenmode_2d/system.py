@@ -45,11 +45,13 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
 
     def frame_seconds(self, scenario: Eigenmode2dScenario) -> float:
         channel, streams = scenario.channel, scenario.channel.streams
-        seconds = scenario.chosen_decoder.word_seconds(scenario.sizes) + 2e-9 * scenario.n
+        seconds = scenario.word_seconds + 2e-9 * scenario.n
         seconds += 0 if channel.gains else 4e-9 * streams**2
         seconds += 3e-10 * streams**2 * channel.rx_antennas * bool(channel.rho_tx or channel.rho_rx)
         seconds += 1e-10 * streams * scenario.n * bool(channel.csi_error)
-        return seconds + 5e-9 * scenario.n * scenario.varying
+        length = scenario.mother_length  # Under rate matching, a redesign has no stage to share.
+        steps = length if length == scenario.n else length * length.bit_length() / 3
+        return seconds + 5e-9 * steps * scenario.varying
 
     def profile(self, scenario: Eigenmode2dScenario, x: float) -> Profile:
         profile = self._true_profile(scenario, x)
@@ -66,14 +68,17 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         keys["stream_snr_db"] = (10 * np.log10(true.snrs)).tolist()
         if not scenario.family.has_information_set:
             return keys
-        info_set, by_rca = np.array(code["info_set"]), np.exp(bit_channel_log_snrs(RCA, true))
-        ranked = np.exp(bit_channel_log_snrs(rule, self.profile(scenario, x))) if rule else by_rca
-        rows = np.bincount(info_set // scenario.code.time_length, minlength=len(true.snrs))
-        return keys | {
-            "bit_channel_snr": ranked.tolist(),
-            "fer_estimate": fer_estimate(by_rca[info_set]),
-            "info_per_row": rows.tolist(),
-        }
+        family, sizes, info_set = scenario.family, scenario.sizes, code["info_set"]
+        ranked = by_rca = np.exp(bit_channel_log_snrs(RCA, family.mother_profile(sizes, true)))
+        if rule:
+            assumed = family.mother_profile(sizes, self.profile(scenario, x))
+            ranked = np.exp(bit_channel_log_snrs(rule, assumed))
+        keys["bit_channel_snr"] = ranked.tolist()
+        keys["fer_estimate"] = fer_estimate(by_rca[info_set], len(family.blocks(sizes)))
+        if (sent := family.sent_positions(sizes)) is not None:
+            rows = np.isin(sent, info_set).reshape(len(true.snrs), -1)
+            keys["info_per_row"] = rows.sum(axis=1).tolist()
+        return keys
 
     def draws(self, scenario: Eigenmode2dScenario) -> bool:
         return True

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from simcore.codes.linear.codec import linear_codec
-from simcore.codes.polar.codec import checked_codec
+from simcore.codes.polar.codec import codec_of, polar_code
 from simcore.importance_sampling.estimate import score_tally
 from simcore.importance_sampling.tilting import weights
 from simcore.interface import Chunk, Link, Tally
@@ -86,7 +86,7 @@ def _stage(scenario: LatticeScenario, index: int, level: Level, bases: Bases) ->
     if scenario.code.family == "bch":
         return partial(run_level, level, linear_codec(level.rows[level.places], decoder))
     positions = np.concatenate([level.places, bases.crc_positions])
-    return partial(run_level, level, checked_codec(positions, bases.checks, decoder))
+    return partial(run_level, level, codec_of(polar_code(positions, bases.checks), decoder))
 
 
 @kernel

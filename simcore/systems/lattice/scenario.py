@@ -174,9 +174,14 @@ class LatticeCode(CrcFields, _Shape):
             )
 
 
+def _why_not_decoder(part: type[Decoder]) -> str:
+    reason = f"{part.name} takes each bit for BPSK on AWGN, and a level's channel is modulo 2."
+    return reason if part.uses_snr else ""
+
+
 @with_parts("decoder")
 class LatticeDecoder(Table):
-    kind: Annotated[str, Chooses(Decoder)] = Field(
+    kind: Annotated[str, Chooses(Decoder, _why_not_decoder)] = Field(
         "sc", title="Decoder", description="Every coded level uses this decoder."
     )
     order: list[Size] | None = Field(

@@ -45,7 +45,7 @@ class Mimo2d(GridSystem[Mimo2dScenario]):
 
     def frame_seconds(self, scenario: Mimo2dScenario) -> float:
         streams, length = scenario.channel.streams, scenario.code.time_length
-        coding = scenario.counted_words * scenario.chosen_decoder.word_seconds(scenario.sizes)
+        coding = scenario.counted_words * scenario.word_seconds
         if scenario.channel.model == "equivalent-awgn":
             return coding + 1.5e-9 * scenario.counted_words * scenario.n
         detection = scenario.chosen_detector.frame_seconds(streams, length)
@@ -61,9 +61,11 @@ class Mimo2d(GridSystem[Mimo2dScenario]):
         keys = {"n": scenario.n, **code, "design_sinr_db": 10 * math.log10(profile.snrs[0])}
         if scenario.family.has_information_set:
             rule = RCA if getattr(scenario.code, "construction", "") == "rca" else GA
-            snrs = np.exp(bit_channel_log_snrs(rule, profile))
+            mother = scenario.family.mother_profile(scenario.sizes, profile)
+            snrs = np.exp(bit_channel_log_snrs(rule, mother))
             keys["bit_channel_snr"] = snrs.tolist()
-            keys["fer_estimate"] = fer_estimate(snrs[code["info_set"]], scenario.counted_words)
+            words = scenario.counted_words * len(scenario.family.blocks(scenario.sizes))
+            keys["fer_estimate"] = fer_estimate(snrs[code["info_set"]], words)
         return keys | {"latency_ms": self.facts(scenario)["latency_ms"].value}
 
     def panels(self, scenario: Mimo2dScenario, design: dict[str, Any]) -> list[Panel]:

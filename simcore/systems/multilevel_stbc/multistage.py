@@ -14,7 +14,14 @@ import numpy as np
 from simcore.codes.polar.cancellation import Cancellation
 from simcore.codes.polar.constructions.monte_carlo_kernels import follow_genie
 from simcore.codes.polar.decoders.sc_kernels import decode_sc
-from simcore.codes.polar.decoders.scl_kernels import Paths, best_lane, make_paths, open_list, walk
+from simcore.codes.polar.decoders.scl_kernels import (
+    Paths,
+    best_lane,
+    make_paths,
+    open_list,
+    untried,
+    walk,
+)
 from simcore.codes.polar.decoders.scl_leaf_kernels import odd_parity
 from simcore.codes.polar.schedule import new_schedule, plan
 from simcore.kernels.arrays import Array
@@ -78,7 +85,7 @@ def make_stages(
         by_level=by_level,
         sc_steps=np.array([schedule.steps for schedule in steps[0]]),
         list_steps=np.array([schedule.steps for schedule in steps[1]]),
-        paths=make_paths(n, settings.list_sizes[-1], 0, settings.exact),
+        paths=make_paths(n, settings.list_sizes[-1], 0, settings.exact, settings.tries),
         lists=np.zeros((len(sizes), 2), np.int64),
     )
     for row, size in zip(stages.lists, sizes, strict=True):
@@ -178,7 +185,7 @@ def _list_kernel(width: Width) -> Callable[..., None]:
             for i in range(n):
                 total ^= node[i] & stages.label_checks[check, i]
             failed |= odd_parity(total)
-        lane = best_lane(metric, failed, idle)
+        lane = best_lane(metric, failed | untried(metric, idle, size, paths.tries), idle)
         for level in range(levels):
             for i in range(n):
                 bit = rows[i * lanes + lane] >> (levels - 1 - level) & 1

@@ -146,8 +146,8 @@ class StbcScenario(Scenario):
             yield Problem(
                 "code.design_fer", "Give either this or code.design_snr_db, but not both."
             )
-        if self.search.objective and len(self.sweep.points) > 1:
-            yield Problem("sweep.values", "A search is made at one value of the SNR. Keep one.")
+        if self.search.objective and len(self.sweep.points) != 1:
+            yield Problem("sweep.values", "A search is made at one value of the SNR. Give one.")
 
     def _codebook_problems(self) -> Iterator[Problem]:
         stbc, fixed = self.stbc, 3 if self.stbc.matrix == "f" else 2
@@ -192,6 +192,9 @@ class StbcScenario(Scenario):
         code, levels, needed = self.code, self.book.bits, self.code.k + self.code.check.bits
         yield from code.crc_problems()
         yield from self.polar_decoder.problems(self.sizes)
+        if getattr(self.decoder, "llr_bits", None):
+            message = "Fixed point cannot run on through the levels of a multilevel code."
+            yield Problem("decoder.llr_bits", f"{message} Remove this field.")
         if code.info_set is not None:
             yield from position_problems("code.info_set", code.info_set, levels * code.n, needed)
         elif code.level_k is not None:

@@ -80,6 +80,8 @@ def _why_not_construction(part: type[Construction]) -> str:
 def _why_not_decoder(part: type[Decoder]) -> str:
     if part.needs_crc:
         return f"{part.name} {part.needs_crc}, and this system has no CRC."
+    if part.uses_snr:
+        return f"{part.name} takes each bit for BPSK on AWGN, which a slot's bits are not."
     return "" if "polar" in part.families else f"{part.name} cannot decode a polar code."
 
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from simcore.codes.design_frames import genie_costs
 from simcore.codes.parts import DesignChannel
+from simcore.codes.system import work_counters
 from simcore.figures.panels import HeatMap, Panel, PositionGrid
-from simcore.interface import Axis, Fact, Link, OnProgress, System, part_of
+from simcore.interface import Axis, Counter, Fact, Link, OnProgress, System, part_of
 from simcore.kernels.lazy import LazyModule
+from simcore.scenario.model import MAX_DECIBELS
 from simcore.systems.axes import ebn0_per_antenna, total_ebn0
 from simcore.systems.spatial_modulation import schemes
 from simcore.systems.spatial_modulation.scenario import SpatialScenario
@@ -43,7 +45,7 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
     rank = 4
 
     def results_version_of(self, scenario: SpatialScenario) -> int:
-        x = max(scenario.sweep.points)
+        x = max(scenario.sweep.points, default=MAX_DECIBELS)  # Found points may lie anywhere.
         highest = self.reference_snr(scenario, max(x, scenario.construction.design_point(x)))
         corrections = scenario.chosen_detector.corrections(scenario.antennas, highest)
         return self.results_version + corrections
@@ -71,6 +73,9 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
             "ebn0_db": ebn0_per_antenna(per_bit),
             "total": total_ebn0(in_all),
         }
+
+    def counters(self, scenario: SpatialScenario) -> dict[str, Counter]:
+        return work_counters(scenario.chosen_decoder)
 
     def frame_seconds(self, scenario: SpatialScenario) -> float:
         coding = scenario.channel.users * scenario.chosen_decoder.word_seconds(scenario.sizes)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from simcore.codes.parts import Decoder, Decoding, LinearCode, Sizes
 from simcore.kernels.lazy import LazyModule
-from simcore.registry import register
+from simcore.registry import Capability, register
 from simcore.scenario.errors import Problem
 
 if TYPE_CHECKING:
@@ -30,7 +30,8 @@ class Osd(Decoder):
         f"maximum likelihood for any short linear code, and reaches n = {MAX_OSD_LENGTH}."
     )
     rank = 50
-    families = ("polar", "bch")
+    families = ("polar", "bch", "nr-ldpc")
+    capabilities = (Capability.DYNAMIC_FROZEN_BITS,)
 
     order: int = Field(
         ge=0,
@@ -49,8 +50,8 @@ class Osd(Decoder):
 
     def problems(self, sizes: Sizes) -> Iterator[Problem]:
         if sizes.n > MAX_OSD_LENGTH:
-            message = f"osd reaches n = {MAX_OSD_LENGTH}, and n is {sizes.n}. Use sc or scl."
-            yield Problem("decoder.kind", message)
+            message = f"osd reaches n = {MAX_OSD_LENGTH}, and this code has {sizes.n} bits."
+            yield Problem("decoder.kind", f"{message} Use a shorter code, or another decoder.")
         elif (patterns := self.patterns(min(sizes.k, sizes.n))) > MAX_PATTERNS:
             yield Problem(
                 "decoder.order",

@@ -11,7 +11,7 @@ import numpy as np
 from simcore.codes.parts import DesignChannel
 from simcore.codes.polar.approximations import RCA, bit_channel_log_snrs
 from simcore.codes.polar.construction import ConstructionAtSnr
-from simcore.codes.polar.profile import Profile
+from simcore.codes.polar.profile import KNOWN_SNR, Profile
 from simcore.interface import OnProgress
 from simcore.kernels.arrays import Floats
 from simcore.kernels.lazy import LazyModule
@@ -49,4 +49,5 @@ class DensityEvolution(ConstructionAtSnr):
 def beyond_resolution(profile: Profile, count: int) -> bool:
     """Whether the last of `count` positions is so poor that only RCA can still rank it."""
     log_snrs = np.sort(bit_channel_log_snrs(RCA, profile))
+    count += int(np.sum(profile.snrs == KNOWN_SNR))  # Shortened positions rank highest.
     return count > 0 and bool(log_snrs[-count] < math.log(_LEAST_RESOLVED_SNR))

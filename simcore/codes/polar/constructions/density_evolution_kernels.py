@@ -39,7 +39,7 @@ def bin_of(llr: Array) -> Array:
 
 def awgn_log_errors(profile: Profile, progress: OnProgress) -> Array:
     """ln of each u_i's error probability."""
-    return log_errors([_awgn(snr) for snr in profile.snrs], profile.stages, progress)
+    return log_errors([*map(cache(_awgn), profile.snrs)], profile.stages, progress)
 
 
 def log_errors(streams: list[Channel], stages: list[bool], progress: OnProgress) -> Array:
@@ -65,7 +65,10 @@ def _bit_channels(streams: list[Channel], stages: list[bool]) -> Iterator[Channe
         return
     half = len(streams) // 2
     sides = (streams[:half], streams[half:]) if stages[0] else (streams, streams)
-    for children in zip(*map(_polarise, *sides), strict=True):
+    # After rate matching each bit has its own channel, but most of them are alike.
+    pairs = {(id(a), id(b)): (a, b) for a, b in zip(*sides, strict=True)}
+    found = {key: _polarise(*pair) for key, pair in pairs.items()}
+    for children in zip(*(found[id(a), id(b)] for a, b in zip(*sides, strict=True)), strict=True):
         yield from _bit_channels(list(children), stages[1:])
 
 

@@ -2,7 +2,7 @@
 Redundancy Check", IEEE Commun. Lett., 2012.
 """
 
-from simcore.codes.polar.cancellation import CAPABILITIES, Cancellation, ListSize
+from simcore.codes.polar.cancellation import CAPABILITIES, Cancellation, CrcTries, ListSize
 from simcore.registry import register
 
 
@@ -19,6 +19,7 @@ class AdaptiveScl(Cancellation):
     needs_crc = "stops when the CRC passes"
 
     list_size: ListSize = 8
+    crc_tries: CrcTries = None
 
     @property
     def list_sizes(self) -> list[int]:
@@ -28,6 +29,10 @@ class AdaptiveScl(Cancellation):
     def cost_in_lanes(self) -> int:
         """Most frames end with SC, and a failed one tries all."""
         return 1 + super().cost_in_lanes // 4
+
+    @property
+    def work_unit(self) -> str:
+        return "paths"
 
     def summary(self) -> str:
         return self.with_rule(f"Adaptive SCL-{self.list_size}")

@@ -1,11 +1,12 @@
 """Arıkan, "Channel Polarization", IEEE Trans. Inf. Theory, 2009."""
 
-from simcore.codes.polar.cancellation import CAPABILITIES, Cancellation
+from simcore.codes.polar.cancellation import CAPABILITIES
+from simcore.codes.polar.fixed_point import FixedPoint
 from simcore.registry import register
 
 
 @register
-class Sc(Cancellation):
+class Sc(FixedPoint):
     name = "sc"
     label = "SC: successive cancellation"
     help = "SC decides each bit once, in order. It is the quickest, and it ignores the CRC."

@@ -1,11 +1,12 @@
 """Tal and Vardy, "List Decoding of Polar Codes", IEEE Trans. Inf. Theory, 2015."""
 
-from simcore.codes.polar.cancellation import CAPABILITIES, Cancellation, ListSize
+from simcore.codes.polar.cancellation import CAPABILITIES, CrcTries, ListSize
+from simcore.codes.polar.fixed_point import FixedPoint
 from simcore.registry import register
 
 
 @register
-class Scl(Cancellation):
+class Scl(FixedPoint):
     name = "scl"
     label = "SCL: list decoding"
     help = (
@@ -16,6 +17,7 @@ class Scl(Cancellation):
     capabilities = CAPABILITIES
 
     list_size: ListSize = 8
+    crc_tries: CrcTries = None
 
     @property
     def list_sizes(self) -> list[int]:

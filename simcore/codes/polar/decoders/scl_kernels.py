@@ -21,6 +21,8 @@ from simcore.codes.polar.decoders.scl_leaf_kernels import (
     extend_repetition,
     odd_parity,
 )
+from simcore.codes.polar.dynamic import DynamicBits
+from simcore.codes.polar.dynamic_kernels import enter_coset, leave_coset
 from simcore.codes.polar.schedule import WORD, Schedule, new_schedule
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
@@ -62,16 +64,29 @@ class Paths(NamedTuple):
     words: Array  # (words, lanes) int32: position i is bit i % 32 of word i // 32.
     origins: Array  # (slots, lanes) int32.
     checks: Array  # (checks, words) int32: packed parity checks on the codeword.
+    tries: int  # How many of the best paths are tested against them.
+    dynamic: DynamicBits
+    registers: Array  # (2, lanes) int32: each path's state, and its shift at the node in hand.
 
 
-def make_paths(n: int, longest: int, checks: int, exact: bool) -> Paths:
+def make_paths(
+    n: int,
+    longest: int,
+    checks: int,
+    exact: bool,
+    tries: int | None = None,
+    dynamic: DynamicBits | None = None,
+) -> Paths:
     lanes = max(longest, LANES)
     return Paths(
-        schedule=new_schedule(n, True, exact),
+        schedule=new_schedule(n, True, exact, dynamic),
         llrs=aligned_zeros((2 * n, lanes), np.float32),
         words=aligned_zeros((n // WORD + _SLOTS, lanes), np.int32),
         origins=aligned_zeros((_SLOTS, lanes), np.int32),
         checks=np.zeros((checks, -(-n // WORD)), np.int32),
+        tries=tries or longest,
+        dynamic=dynamic or DynamicBits(0, 0, np.zeros(0, np.uint8)),
+        registers=aligned_zeros((2, lanes), np.int32),
     )
 
 
@@ -99,8 +114,9 @@ def _list_kernel(width: Width) -> Callable[..., None]:
         channel, llr = scalars(llrs, np.float32), float_rows(paths.llrs, width)
         for i in range(n, 2 * n):
             llr[i] = splat(channel[LANES * i + frame], width)
+        int_rows(paths.registers, width)[0] = idle & 0
         metric = walk(paths, paths.schedule.steps, width, metric, idle)
-        _copy_out(paths, width, _choose(paths, width, metric, idle), codeword, frame)
+        _copy_out(paths, width, _choose(paths, width, size, metric, idle), codeword, frame)
 
     return decode_list
 
@@ -137,12 +153,31 @@ def walk(paths: Paths, schedule: Array, width: Width, metric: Vector, idle: Vect
                 words[word + i] = idle & 0
         elif step == steps.REPETITION:
             metric, words[word], origins[slot] = extend_repetition(llr, size, metric, idle, exact)
+        elif step < steps.END:
+            even = step == steps.PARITY
+            metric, words[word], origins[slot] = extend_by_flips(llr, size, metric, idle, even)
         elif step == steps.END:
             break
         else:
-            even = step == steps.PARITY
-            metric, words[word], origins[slot] = extend_by_flips(llr, size, metric, idle, even)
+            _coset_step(paths, width, step, size, start, int(schedule[row, 3]))
     return metric
+
+
+@inline
+def _coset_step(paths: Paths, width: Width, step: int, size: int, start: int, frozen: int) -> None:
+    registers, bits = int_rows(paths.registers, width), paths.dynamic
+    if step == steps.ENTER_COSET:
+        llr = float_rows(paths.llrs, width)
+        registers[0], registers[1] = enter_coset(bits, registers[0], llr, size, start, frozen)
+        return
+    words, (word, slot) = int_rows(paths.words, width), _home(start, len(paths.words) - _SLOTS)
+    if frozen == size:  # No path has moved.
+        words[word] = registers[1]
+        return
+    source = int_rows(paths.origins, width)[slot]
+    words[word] ^= permute(registers[1], source)
+    state = permute(registers[0], source)
+    registers[0] = leave_coset(bits, state, words[word], size, start, frozen)
 
 
 @inline
@@ -179,14 +214,25 @@ def _join(words: Rows, half: int, left: int, right: int, source: Vector) -> None
 
 
 @inline
-def _choose(paths: Paths, width: Width, metric: Vector, idle: Vector) -> int:
+def _choose(paths: Paths, width: Width, size: int, metric: Vector, idle: Vector) -> int:
     words, failed = int_rows(paths.words, width), idle
     for check in range(len(paths.checks)):
         total = idle & 0
         for i in range(paths.checks.shape[1]):
             total ^= words[i] & paths.checks[check, i]
         failed |= odd_parity(total)
-    return best_lane(metric, failed, idle)
+    return best_lane(metric, failed | untried(metric, idle, size, paths.tries), idle)
+
+
+@inline
+def untried(metric: Vector, idle: Vector, size: int, tries: int) -> Vector:
+    """−1 in the lanes of the paths that are not among the best `tries`."""
+    if tries >= size:
+        return idle
+    rank = where(idle < 0, MAGNITUDE, as_bits(metric))
+    for _ in range(tries):
+        rank = where(lane_numbers(rank) == first_lane(rank == least(rank)), MAGNITUDE, rank)
+    return where(rank < MAGNITUDE, -1, idle)
 
 
 @inline
