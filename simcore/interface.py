@@ -61,6 +61,8 @@ class Counter(NamedTuple):
     # nothing was counted, and points name its `unit` under TALLY_KEY_unit.
     per: str = ""
     unit: str = ""
+    rate: str = ""  # If points also give it per frame, under this name and with an interval.
+    in_tables: bool = True
 
 
 class Point(TypedDict):
@@ -136,7 +138,7 @@ class Axis(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    """A key of `describe` that is drawn beside the frame error rate, where points have it."""
+    """A key of `describe`, or of a point, that is drawn beside the frame error rate."""
 
     key: str
     label: str
@@ -215,7 +217,11 @@ class System(ABC, Generic[S, C]):
         """A function that simulates chunks. It is used by one thread, and must accept 0 frames."""
 
     def panels(self, scenario: S, design: dict[str, Any]) -> list[Panel]:
-        """Pictures of what `describe` gave for one point."""
+        """Pictures of what `describe` gave for one point, whose sweep value is under "x"."""
+        return []
+
+    def count_panels(self, scenario: S, design: dict[str, Any], point: Point) -> list[Panel]:
+        """Pictures of one point's lists of counts, which go with those of its design."""
         return []
 
     def curve_panels(self, scenario: S, points: list[Point]) -> list[Panel]:
@@ -231,6 +237,14 @@ class System(ABC, Generic[S, C]):
         return []
 
     def finite_length_limit(self, scenario: S) -> Bound | None:
+        return None
+
+    def finite_length_bounds(self, scenario: S) -> list[Bound]:
+        """The meta-converse and the RCU bound, where they are known."""
+        return []
+
+    def least_snr(self, scenario: S, fer: float) -> float | None:
+        """The sweep value at which the meta-converse reaches `fer`, if it is known and does."""
         return None
 
     def grid(self, scenario: S) -> PositionGrid | None:

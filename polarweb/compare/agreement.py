@@ -34,7 +34,7 @@ class Agreement(NamedTuple):
 
 def agreements(curves: Sequence[PlottedCurve], axis: Axis, reference: str) -> list[Agreement]:
     """Each imported curve with counts, against the reference run, or else the first."""
-    runs = [curve for curve in curves if not (curve.info.imported or curve.estimated)]
+    runs = [c for c in curves if not (c.info.imported or c.estimated or c.noise_only)]
     simulated = next((run for run in runs if run.key == reference), runs[0] if runs else None)
     counted = [c for c in curves if c.info.imported and any(p["frames"] for p in c.points)]
     return [

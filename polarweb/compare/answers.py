@@ -12,9 +12,9 @@ from simcore.engine.top_up import rough_seconds
 from simcore.figures.curves import PlottedCurve
 from simcore.figures.formatting import two_places
 from simcore.interface import Axis
-from simcore.points import lower_limit
+from simcore.points import RATES, errors_of, lower_limit
 from simcore.scenario.model import MAX_POINTS
-from simcore.stats.crossing import Crossing, Estimate, find_crossing, gap
+from simcore.stats.crossing import Crossing, Estimate, gap
 
 _MAX_DOUBTS_SHOWN = 10
 
@@ -63,6 +63,11 @@ class RequiredSnr:
     def bracket(self) -> list[float]:
         """On the shared axis."""
         return [point["x"] + self.shift for point in self.crossing.bracket]
+
+    @property
+    def errors(self) -> list[int | None]:
+        """At the two points, if they were counted."""
+        return [errors_of(point, self.rate) or None for point in self.crossing.bracket]
 
     @property
     def own_bracket(self) -> tuple[float, ...]:
@@ -121,9 +126,17 @@ def required_snrs(
     curves: Sequence[PlottedCurve], axis: Axis, rate: str, target: float
 ) -> list[RequiredSnr]:
     return [
-        RequiredSnr(curve, find_crossing(curve.rates(), rate, target), rate, curve.shift(axis))
+        RequiredSnr(curve, _crossing(curve, rate, target), rate, curve.shift(axis))
         for curve in curves
     ]
+
+
+def _crossing(curve: PlottedCurve, rate: str, target: float) -> Crossing:
+    if curve.noise_only:
+        return Crossing(None, "It counts false alarms, which have a tab of their own.")
+    if rate not in curve.measures:
+        return Crossing(None, f"It has no {RATES[rate].name}.")
+    return curve.crossing(rate, target)
 
 
 def gaps(found: list[RequiredSnr], reference: str) -> list[Gap]:

@@ -38,7 +38,7 @@ def _difference(first: PointDesign, second: PointDesign) -> CodeDifference | Non
     grid, other = (design.curve.system.grid(design.curve.scenario) for design in (first, second))
     if not (first.keys and second.keys and grid and other):
         return None
-    if grid.positions.size != other.positions.size:
+    if not np.array_equal(np.unique(grid.positions), np.unique(other.positions)):
         return None
     ones = set(first.curve.system.positions(first.curve.scenario, first.keys))
     others = set(second.curve.system.positions(second.curve.scenario, second.keys))
@@ -51,7 +51,7 @@ def _difference(first: PointDesign, second: PointDesign) -> CodeDifference | Non
 
 def _figure(grid: PositionGrid, both: set[int], sides: tuple[Side, Side]) -> Json:
     cells = {
-        "z": np.isin(np.arange(grid.positions.size), list(both)).astype(int),
+        "z": np.isin(np.arange(grid.positions.max() + 1), list(both)).astype(int),
         "zmin": 0,
         "zmax": 1,
         "colorscale": [[0, _CLEAR], [1, _SHADED]],

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 from django.http import QueryDict
@@ -20,9 +21,13 @@ from polarweb.plots.panels import Picture, curve_pictures, pictures
 from simcore.figures.curves import Curve, PlottedCurve, shared_axes, usual_target
 from simcore.figures.description import Figure
 from simcore.figures.figure import (
+    MAX_BOUNDED_FRAMES,
+    bound_series,
+    bounded_frames,
     chosen_rate,
     error_rate_figure,
     limit_series,
+    offered_rates,
     overlays_of,
     simulated,
     with_covered_widened,
@@ -30,6 +35,7 @@ from simcore.figures.figure import (
 from simcore.figures.screen import Json, plotly_figure
 from simcore.figures.snr_tables import SnrTable
 from simcore.interface import Axis, Fact
+from simcore.points import FALSE_ALARM_RATE, RATES
 from simcore.scenario.errors import echo
 from simcore.scenario.numbers import read_number
 
@@ -60,7 +66,9 @@ class Comparison:
         self.simulated = simulated(self.shown)
         self.has_frames = not all(curve.info.design_only for curve in self.curves)
         self.has_rates = any(curve.has_rates for curve in self.curves)
-        self.rate = chosen_rate(query) if self.has_frames else "fer"
+        self.rates = offered_rates(self.curves)
+        self.rate = chosen_rate(query, self.curves) if self.has_frames else "fer"
+        self.has_answer = self.has_rates and self.rate != FALSE_ALARM_RATE
         self.reference = query.get("reference", "")
         self.views = self._views()
         usual = "designs" if "designs" in self.views and not self.has_frames else "curves"
@@ -91,16 +99,14 @@ class Comparison:
         lengths = Counter(grid.positions.size for grid in grids if grid)
         draws = any(curve.system.draws(curve.scenario) for curve in self.simulated)
         details = draws or max(lengths.values(), default=0) > 1
-        return [
-            view
-            for view in VIEWS
-            if (details if view == "designs" else self.has_rates or not details)
-        ]
+        plots = self.has_rates or not details
+        offered = plots, plots and self.rate != FALSE_ALARM_RATE, details
+        return list(compress(VIEWS, offered))
 
     @property
     def rate_name(self) -> str:
         sampled = {curve.sampled and curve.sampled.key for curve in self.curves}
-        return (sampled.pop() if len(sampled) == 1 else None) or self.rate.upper()
+        return (sampled.pop() if len(sampled) == 1 else None) or RATES[self.rate].name
 
     @cached_property
     def target(self) -> Target:
@@ -166,7 +172,7 @@ class Comparison:
             self.axis,
             self.rate_name,
             self.target.value,
-            wants_converse=self._query.get("limit") == "1",
+            wants_converse=self._query.get("limit") in ("1", "bounds"),
         )
 
     @property
@@ -213,6 +219,17 @@ class Comparison:
     def shows_limit(self) -> bool:
         return self._query.get("limit") == "1" and self.has_limit
 
+    @cached_property
+    def bounded_frames(self) -> int:
+        """How many of the frames have the meta-converse and the RCU bound."""
+        return len(bounded_frames(self.shown)) if self.has_limit else 0
+
+    @property
+    def shows_bounds(self) -> int:
+        """Of how many frames."""
+        asked = self._query.get("limit") == "bounds"
+        return min(self.bounded_frames, MAX_BOUNDED_FRAMES) * asked
+
     @property
     def style_rows(self) -> list[dict[str, Any]]:
         return style_rows(self._placed, self._query)
@@ -225,7 +242,8 @@ class Comparison:
         figure = with_covered_widened(error_rate_figure(self.shown, self.axis, self.rate))
         figure = self.frame.framed(figure)
         limits = limit_series(self.shown, self.axis, figure) if self.shows_limit else []
-        level = None if self.target.typed == "none" else self.target.value
+        limits += bound_series(self.shown, self.axis, figure) if self.shows_bounds else []
+        level = self.target.value if self.has_answer and self.target.typed != "none" else None
         return replace(figure, series=[*figure.series, *limits], level=level)
 
     @property

@@ -98,7 +98,7 @@ def _context(request: HttpRequest, source: ComparisonSource) -> dict[str, Any]:
         "simulated": runs,
         "differences": differing,
         "differences_by_run": by_run(runs, differing),
-        "unequal": unequal_terms(shown, differing, chosen_rate(source.query)),
+        "unequal": unequal_terms(shown, differing, chosen_rate(source.query, curves)),
         "delay": (_delay(curves) if live else "") or (comparison.why_empty if comparison else ""),
         "live": live,
         "few_errors": FEW_ERRORS,

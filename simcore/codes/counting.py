@@ -25,10 +25,10 @@ class Score(NamedTuple):
     bit_errors: Array
     crc_failed: Array
     totals: Array  # Frame errors, bit errors, their squares, undetected errors, and `extras`.
-    extras: Array  # Rows for the decoder's work, the codewords that it was spent on, and give-ups.
+    extras: Array  # Rows for work, the codewords it was spent on, and failing whatever the bits.
 
 
-_WORK, _WORDS, _GAVE_UP = range(3)
+_WORK, _WORDS, _FAILED = range(3)
 
 
 def new_score() -> Score:
@@ -76,8 +76,16 @@ def score_work(work: Array, score: Score) -> None:
 def score_give_ups(gave_up: Array, score: Score) -> None:
     """Such a frame fails, and its receiver knows so."""
     for frame in range(LANES):
-        score.extras[_GAVE_UP, frame] |= gave_up[frame]
+        score.extras[_FAILED, frame] |= gave_up[frame]
         score.crc_failed[frame] |= gave_up[frame]
+
+
+@kernel
+def score_acceptance(checks: Array, decided: Array, score: Score) -> None:
+    """When nothing was sent, a frame fails if it passes its CRC and was not given up."""
+    failed = failed_checks(decided, checks)
+    for frame in range(LANES):
+        score.extras[_FAILED, frame] = not (score.extras[_FAILED, frame] or failed >> frame & 1)
 
 
 @inline
@@ -95,7 +103,7 @@ def close_frames(score: Score, wanted: int) -> None:
     totals, extras = score.totals, scalars(score.extras, np.int64)
     for frame in range(min(wanted, LANES)):
         errors = score.bit_errors[frame]
-        if errors | extras[_GAVE_UP * LANES + frame]:
+        if errors | extras[_FAILED * LANES + frame]:
             totals[0] += 1
             totals[1] += errors
             totals[2] += errors * errors

@@ -45,7 +45,7 @@ class CodedSystem(System[C]):
         return self.results_version + scenario.family.corrections(scenario.sizes, channel)
 
     def counters(self, scenario: C) -> dict[str, Counter]:
-        return crc_counters(scenario.family.crc_length) | work_counters(scenario.chosen_decoder)
+        return crc_counters(scenario.sizes.crc_bits) | work_counters(scenario.chosen_decoder)
 
     def code_key(self, scenario: C, x: float) -> str:
         family = scenario.family

@@ -7,6 +7,7 @@ from simcore.codes.codec import Codec
 from simcore.codes.counting import (
     Score,
     new_score,
+    score_acceptance,
     score_give_ups,
     score_word,
     score_work,
@@ -39,13 +40,23 @@ def make_transceiver(codec: Codec, words: int = 1) -> Transceiver:
 
 def make_receiver(codec: Codec, messages: Array, score: Score) -> BoundKernel:
     """A kernel of (word,) that decodes `codec.llrs`, and scores it against `messages[word]`."""
+    decoding = codec.layout, _decode_with_extras(codec, score), codec.decided
+    return bind(_decode_and_count, *decoding, messages, score, later=(0,))
+
+
+def make_listener(codec: Codec, score: Score) -> BoundKernel:
+    """A kernel that decodes `codec.llrs` when nothing was sent, and scores the false alarms."""
+    accept = bind(score_acceptance, codec.layout.checks, codec.decided, score)
+    return in_order(_decode_with_extras(codec, score), accept)
+
+
+def _decode_with_extras(codec: Codec, score: Score) -> BoundKernel:
     steps, extras = [codec.decode], codec.extras
     if extras.work is not None:
         steps.append(bind(score_work, extras.work, score))
     if extras.gave_up is not None:
         steps.append(bind(score_give_ups, extras.gave_up, score))
-    decoding = codec.layout, in_order(*steps), codec.decided
-    return bind(_decode_and_count, *decoding, messages, score, later=(0,))
+    return in_order(*steps)
 
 
 def make_sender(layout: MessageLayout, encode: BoundKernel, llrs: Array, words: int) -> Transceiver:

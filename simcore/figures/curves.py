@@ -8,13 +8,15 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from simcore.atlas.measures import overlay_points
+from simcore.engine.finding import shown_points
 from simcore.engine.plan import Progress
 from simcore.engine.report import report_points
 from simcore.figures import formatting
 from simcore.figures.description import look
 from simcore.interface import Axis, Fact, Overlay, Point
-from simcore.points import rate_of
+from simcore.points import FALSE_ALARM_RATE, labelled, rate_of, rates_in
 from simcore.scenario.model import Scenario
+from simcore.stats.crossing import Crossing, find_crossing
 from simcore.systems import system_of
 
 _USUAL_TARGETS = [10.0**-power for power in range(1, 13)]
@@ -56,6 +58,7 @@ class PlottedCurve:
     facts: dict[str, Fact]
     fields: dict[str, Any]  # By dotted path.
     fer_title = "Frame error rate"
+    own_target: float | None = None  # The FER to which a run has found its own points.
     sampled: Overlay | None = None  # What a run that sends no frames draws in place of its FER.
 
     def __init__(self, info: CurveInfo) -> None:
@@ -66,12 +69,21 @@ class PlottedCurve:
     def name(self) -> str:
         """In a legend. No label hides that a curve is imported, uploaded or an estimate."""
         marks = ["imported"] * self.info.imported + ["uploaded"] * self.info.uploaded
-        marks += [formatting.ESTIMATED] * self.estimated
+        marks += [formatting.ESTIMATED] * self.estimated + ["false alarms"] * self.noise_only
         return f"{self.label} ({', '.join(marks)})" if marks else self.label
 
     @property
     def estimated(self) -> bool:
         return "estimator" in self.points[0]
+
+    @property
+    def measures(self) -> list[str]:
+        """Its rates. The first is the one that it stops on."""
+        return rates_in(self.points[0]) if self.points else ["fer", "ber"]
+
+    @property
+    def noise_only(self) -> bool:
+        return FALSE_ALARM_RATE in self.measures
 
     def shift(self, axis: Axis) -> float:
         """What to add to a sweep value to have it as `axis`'s quantity."""
@@ -88,9 +100,15 @@ class PlottedCurve:
     def has_rates(self) -> bool:
         return not self.info.design_only or self.sampled is not None
 
+    def crossing(self, rate: str, target: float) -> Crossing:
+        """Where it reaches the target, on its own axis."""
+        return find_crossing(self.rates(), rate, target, pooled=self.own_target is not None)
+
     def rates(self, axis: Axis | None = None) -> list[Point]:
         """The points that figures, answers and exports all take, by default on its own axis."""
         points = self.points_on(axis or self.own_axis)
+        if self.noise_only:
+            return [*map(labelled, points)]
         return overlay_points(points, self.sampled) if self.sampled else points
 
 
@@ -108,6 +126,10 @@ class Curve(PlottedCurve, ABC):
     ) -> None:
         """`designed` is the scenario with the fields that its design has settled."""
         super().__init__(info)
+        self.progress = {p.x: p.progress for p in stored}  # With the points that were set aside.
+        if scenario.finds_points:
+            self.own_target, by_x = scenario.stop.target_fer, {p.x: p for p in stored}
+            stored = [by_x[x] for x in shown_points(scenario, self.progress)]
         self.scenario, self.designed, self.stored = scenario, designed, stored
         self.system = system_of(scenario)
         self.points = report_points(scenario, ((p.x, p.progress) for p in stored), ber=ber)
@@ -150,7 +172,10 @@ def shared_axes(curves: Sequence[PlottedCurve]) -> dict[str, Axis]:
 
 
 def usual_target(curves: Sequence[PlottedCurve], rate: str) -> float:
-    """The lowest power of ten that most curves pass through."""
+    """The one that all the runs set out to find, or the lowest power of ten that most pass."""
+    sought = {curve.own_target for curve in curves}
+    if rate == "fer" and len(sought) == 1 and (target := sought.pop()):
+        return target
     rates = [
         [rate_of(point, rate) for point in curve.rates() if rate_of(point, rate)]
         for curve in curves

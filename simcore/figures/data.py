@@ -10,7 +10,7 @@ import numpy as np
 
 from simcore.figures import formatting
 from simcore.interface import Axis, Point
-from simcore.points import has_rate, rate_of
+from simcore.points import RATES, has_rate, labelled, rate_of
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _TEXT_COLUMNS = ("kind", "stop_reason")
@@ -31,11 +31,12 @@ def axis_columns(axis: Axis) -> dict[str, str]:
 def point_rows(points: Sequence[Point]) -> list[dict[str, Any]]:
     """A point with no errors has its upper limits, and no rate."""
     rows = []
-    for point in points:
+    for point in map(labelled, points):
         row = {name: value for name, value in point.items() if not isinstance(value, dict | list)}
-        rates = [name for name in ("fer", "ber") if has_rate(point, name)]
+        rates = [name for name in RATES if has_rate(point, name)]
         clean = [name for name in rates if not rate_of(point, name)]
-        kind = "not-run" if not rates else "upper-limit" if clean else "measured"
+        is_limit = set(clean) - {"undetected_rate"}  # That one leaves the FER measured.
+        kind = "not-run" if not rates else "upper-limit" if is_limit else "measured"
         kind = "estimate" if kind == "measured" and "estimator" in point else kind
         rows.append({"x": point["x"], "kind": kind} | row | dict.fromkeys(clean))
     return rows

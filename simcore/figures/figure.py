@@ -9,14 +9,23 @@ import numpy as np
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Figure, Look, Series
 from simcore.figures.rates import rate_figure, rate_series
-from simcore.interface import Axis, Overlay, Point
+from simcore.interface import Axis, Bound, Overlay, Point
+from simcore.points import RATES
 
 _COINCIDING = 0.03  # Decades.
 _BOUND_POINTS, _FARTHEST_DB = 61, 200
+MAX_BOUNDED_FRAMES = 4  # As many as there are dashes to tell them apart.
 
 
-def chosen_rate(query: Mapping[str, Any]) -> str:
-    return "ber" if query.get("rate") == "ber" else "fer"
+def offered_rates(curves: Sequence[PlottedCurve]) -> list[str]:
+    measured = {rate for curve in curves for rate in curve.measures}
+    return [rate for rate in RATES if rate in measured or not curves]
+
+
+def chosen_rate(query: Mapping[str, Any], curves: Sequence[PlottedCurve] = ()) -> str:
+    """The one that is asked for, if any of the curves has it."""
+    offered = offered_rates(curves)
+    return query["rate"] if query.get("rate") in offered else offered[0]
 
 
 def simulated(curves: Sequence[PlottedCurve]) -> list[Curve]:
@@ -32,7 +41,7 @@ def error_rate_figure(curves: Sequence[PlottedCurve], axis: Axis, rate: str) -> 
         guides += [_guide(curve, points, overlay) for overlay in overlays_of(curve, rate)]
     titles = dict.fromkeys(curve.fer_title for curve in curves if curve.has_rates)
     title = " or ".join(titles).capitalize() or (curves[0] if curves else PlottedCurve).fer_title
-    return rate_figure(series + guides, axis, every, "Bit error rate" if rate == "ber" else title)
+    return rate_figure(series + guides, axis, every, title if rate == "fer" else RATES[rate].title)
 
 
 def overlays_of(curve: PlottedCurve, rate: str) -> list[Overlay]:
@@ -42,24 +51,44 @@ def overlays_of(curve: PlottedCurve, rate: str) -> list[Overlay]:
     beside = [
         overlay for overlay in curve.system.overlays(curve.scenario) if overlay != curve.sampled
     ]
-    return [
-        overlay for overlay in beside if any(overlay.key in (p.summary or {}) for p in curve.stored)
-    ]
+    return [o for o in beside if any(o.key in p or o.key in p["design"] for p in curve.points)]
 
 
 def limit_series(curves: Sequence[PlottedCurve], axis: Axis, figure: Figure) -> list[Series]:
     """The finite-length limit of each frame that has one, across the figure."""
-    (left, right), (bottom, _) = figure.x.span or (0, 1), figure.y.span or (0, 1)
     found: dict[str, Series] = {}
     for curve in simulated(curves):
         bound = curve.system.finite_length_limit(curve.designed)
         if bound and bound.label not in found:
-            xs = np.linspace(left, right, _BOUND_POINTS).tolist()
-            fers = {x: bound.fer(x - curve.shift(axis)) for x in xs if abs(x) < _FARTHEST_DB}
-            drawn = {x: y for x, y in fers.items() if y > bottom / 1e4}
-            style = Look(GREY, "circle", DASHES[len(found) % len(DASHES)])
-            found[bound.label] = _line("", bound.label, style, drawn)
+            found[bound.label] = _across(figure, bound, curve.shift(axis), len(found))
     return list(found.values())
+
+
+def bounded_frames(curves: Sequence[PlottedCurve]) -> list[tuple[Curve, list[Bound]]]:
+    """One curve of each frame that has the meta-converse and the RCU bound, with those."""
+    found: dict[str, tuple[Curve, list[Bound]]] = {}
+    for curve in simulated(curves):
+        if bounds := curve.system.finite_length_bounds(curve.designed):
+            found.setdefault(bounds[0].label, (curve, bounds))
+    return list(found.values())
+
+
+def bound_series(curves: Sequence[PlottedCurve], axis: Axis, figure: Figure) -> list[Series]:
+    """Of the first frames. Those of one frame differ in their dashes only if it is alone."""
+    frames = bounded_frames(curves)[:MAX_BOUNDED_FRAMES]
+    return [
+        _across(figure, bound, curve.shift(axis), place if len(frames) > 1 else side)
+        for place, (curve, bounds) in enumerate(frames)
+        for side, bound in enumerate(bounds)
+    ]
+
+
+def _across(figure: Figure, bound: Bound, shift: float, dash: int) -> Series:
+    (left, right), (bottom, _) = figure.x.span or (0, 1), figure.y.span or (0, 1)
+    xs = np.linspace(left, right, _BOUND_POINTS).tolist()
+    fers = {x: bound.fer(x - shift) for x in xs if abs(x) < _FARTHEST_DB}
+    drawn = {x: y for x, y in fers.items() if y > bottom / 1e4}
+    return _line("", bound.label, Look(GREY, "circle", DASHES[dash % len(DASHES)]), drawn)
 
 
 def with_covered_widened(figure: Figure) -> Figure:
@@ -84,7 +113,7 @@ def with_covered_widened(figure: Figure) -> Figure:
 
 def _guide(curve: PlottedCurve, points: list[Point], overlay: Overlay) -> Series:
     kept = (point for point in points if point["stop_reason"] != "skipped")
-    values = {point["x"]: y for point in kept if (y := point["design"].get(overlay.key))}
+    values = {point["x"]: y for point in kept if (y := (point | point["design"]).get(overlay.key))}
     style = curve.look._replace(dash="solid")
     return _line(curve.key, f"{curve.name}, {overlay.label}", style, values)
 

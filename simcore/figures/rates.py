@@ -17,7 +17,7 @@ from simcore.figures.description import (
     Series,
 )
 from simcore.interface import Axis, Point
-from simcore.points import has_rate, lower_limit, rate_of, upper_limit
+from simcore.points import RATES, errors_of, has_rate, lower_limit, rate_of, upper_limit
 
 
 def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str) -> list[Series]:
@@ -35,15 +35,12 @@ def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str)
         [rate_of(point, rate) for point in measured],
         [lower_limit(point, rate) or rate_of(point, rate) for point in measured],
         [upper_limit(point, rate) or rate_of(point, rate) for point in measured],
-        [
-            point.get("unsettled", 0 < (point["frame_errors"] or 0) < FEW_ERRORS)
-            for point in measured
-        ],
+        [point.get("unsettled", 0 < errors_of(point, rate) < FEW_ERRORS) for point in measured],
         _hover(measured, rate),
-        _counts(measured),
+        _counts(measured, rate),
     )
     xs, limits = [point["x"] for point in clean], [upper_limit(point, rate) for point in clean]
-    hover, counts = _hover(clean, rate), _counts(clean)
+    hover, counts = _hover(clean, rate), _counts(clean, rate)
     arrows = Series(
         key, name, "limits", look, xs, limits, hover=hover, counts=counts, in_legend=False
     )
@@ -69,8 +66,8 @@ def _decades(rates: Sequence[float]) -> tuple[float, float]:
     return 10 ** (bottom - room), 10 ** (top + room)
 
 
-def _counts(points: list[Point]) -> list[list[int]]:
-    return [[p["frame_errors"] or 0 for p in points], [p["frames"] or 0 for p in points]]
+def _counts(points: list[Point], rate: str) -> list[list[int]]:
+    return [[errors_of(p, rate) for p in points], [p["frames"] or 0 for p in points]]
 
 
 def _hover(points: list[Point], rate: str) -> list[str]:
@@ -91,9 +88,9 @@ def _template(rate: str, clean: bool, bounded: bool, counted: bool, unsettled: b
     """`unsettled` is None unless the point is an estimate."""
     sign = "< " if clean else "" if unsettled is None else "≈ "
     interval = f" ({HOVER_LOW} to {HOVER_HIGH})" * bounded
-    lines = ["%{x:.2f} dB", f"{rate.upper()} {sign}%{{y:.2e}}{interval}"]
+    lines = ["%{x:.2f} dB", f"{RATES[rate].name} {sign}%{{y:.2e}}{interval}"]
     if unsettled is not None:
         lines.append(formatting.ESTIMATED + ", unsettled" * unsettled)
     elif counted:
-        lines.append(f"{HOVER_ERRORS} errors in {HOVER_FRAMES} frames")
+        lines.append(f"{HOVER_ERRORS} {RATES[rate].counted} in {HOVER_FRAMES} frames")
     return "\n".join(lines)

@@ -8,6 +8,7 @@ from simcore.figures.data import Sheet, axis_columns, point_rows
 from simcore.figures.description import Figure, look
 from simcore.figures.rates import rate_figure, rate_series
 from simcore.interface import Point
+from simcore.points import RATES, own_rate
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of, system_of
 
@@ -26,8 +27,11 @@ def sheet_of(scenario: Scenario, points: list[Point]) -> Sheet:
 def figure_of(scenario: Scenario, points: list[Point]) -> Figure:
     system, rising = system_of(scenario), sorted(points, key=lambda point: point["x"])
     name = scenario.name + f" ({formatting.ESTIMATED})" * scenario.importance_sampling
-    series = rate_series("", name, look(0), rising, "fer")
+    rate = own_rate(points[0])
+    series = rate_series("", name, look(0), rising, rate)
     axis = system.axes(scenario)[scenario.sweep.axis]
-    figure = rate_figure(series, axis, points, system.fer_title)
+    figure = rate_figure(
+        series, axis, points, system.fer_title if rate == "fer" else RATES[rate].title
+    )
     source = f"{scenario.name}: seed {scenario.seed}, simcore {simcore.__version__}"
     return replace(figure, sources=[source])

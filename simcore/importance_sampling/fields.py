@@ -38,6 +38,12 @@ def estimator_problems(scenario: Scenario, decoder: str, crc_bits: int) -> Itera
             "Its noise is tilted towards the errors of SC with no CRC. Other errors would be "
             "missed, and a narrow interval could be wrong.",
         )
+    elif getattr(getattr(scenario, "decoder", None), "llr_bits", None):
+        yield unsound(
+            "fixed point",
+            "Its noise is tilted towards the errors of SC in floating point, and would miss those "
+            "that rounding and saturation add.",
+        )
     limits = scenario.stop.at or []
     too_few = f"Importance sampling needs at least {MIN_FRAMES:,} frames, or its estimate is low."
     if scenario.stop.max_frames < MIN_FRAMES:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from simcore.codes.system import CodedSystem
-from simcore.figures.panels import HeatMap, Panel, PositionGrid
+from simcore.figures.panels import HeatMap, Panel, PositionGrid, folded
 from simcore.interface import Axis, Fact
 from simcore.mimo.fields import GridScenario
 from simcore.systems.axes import snr_per_antenna, total_ebn0
@@ -45,7 +45,11 @@ class GridSystem(CodedSystem[G]):
         return scenario.family.has_information_set
 
     def _positions(self, scenario: G) -> PositionGrid:
-        positions, length = np.arange(scenario.n), scenario.code.time_length
+        """A code whose bits are reordered or repeated has no place on it for each position."""
+        positions = scenario.family.sent_positions(scenario.sizes)
+        if positions is None:
+            return folded(scenario.mother_length)
+        length = scenario.code.time_length
         rows = positions.reshape(length, -1).T if scenario.time_major else positions
         return PositionGrid(
             rows.reshape(-1, length), "Stream" if scenario.words == 1 else "", "Time"

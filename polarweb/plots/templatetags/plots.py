@@ -8,6 +8,7 @@ from polarweb.plots import packing
 from simcore.figures import screen
 from simcore.figures.description import Look
 from simcore.interface import Axis
+from simcore.points import RATES
 
 register = template.Library()
 
@@ -15,6 +16,16 @@ register = template.Library()
 @register.filter
 def axis_label(axis: Axis) -> SafeString:
     return mark_safe(screen.with_subscripts(axis.label))
+
+
+@register.filter
+def rate_name(rate: str) -> str:
+    return RATES[rate].name
+
+
+@register.filter
+def rate_counted(rate: str) -> str:
+    return RATES[rate].counted
 
 
 @register.filter

@@ -9,10 +9,19 @@ from typing import NamedTuple
 
 from simcore.channels.awgn_link import awgn_link
 from simcore.channels.flat import pass_symbols
+from simcore.codes.codec import Codec
 from simcore.codes.counting import close_frames
-from simcore.codes.transceiver import Transceiver, chain_link, receive, send
+from simcore.codes.transceiver import (
+    Transceiver,
+    chain_link,
+    make_listener,
+    make_sender,
+    receive,
+    send,
+)
 from simcore.interface import Link
 from simcore.kernels.arrays import Array
+from simcore.kernels.binding import BoundKernel, invoke
 from simcore.kernels.jit import kernel
 from simcore.kernels.simd.memory import LANES, float_buffer
 from simcore.kernels.simd.random import fill_normal
@@ -32,10 +41,22 @@ class ChannelState(NamedTuple):
 
 
 def single_antenna_link(scenario: PolarAwgnScenario, ends: Transceiver, esn0: float) -> Link:
-    modulation, symbols = scenario.modulation, scenario.symbols
+    modulation = scenario.modulation
     if modulation.part_bits == 1 and not scenario.rayleigh:  # QPSK is BPSK on each axis.
         return awgn_link(ends, esn0 / modulation.parts, 1, scenario.code.k)
-    state = ChannelState(
+    return chain_link(ends, scenario.code.k, _simulate, _channel_state(scenario, esn0))
+
+
+def noise_link(scenario: PolarAwgnScenario, codec: Codec, esn0: float) -> Link:
+    """Nothing is sent, and the receiver demaps as if a frame had come at `esn0`."""
+    ends = make_sender(codec.layout, codec.encode, codec.llrs, 1)
+    listener = make_listener(codec, ends.score)
+    return chain_link(ends, 0, _listen, _channel_state(scenario, esn0), listener)
+
+
+def _channel_state(scenario: PolarAwgnScenario, esn0: float) -> ChannelState:
+    modulation, symbols = scenario.modulation, scenario.symbols
+    return ChannelState(
         bit_map=make_bit_map(modulation, scenario.n),
         amplitude=math.sqrt(2 * esn0 / modulation.energy),
         rayleigh=scenario.rayleigh,
@@ -44,7 +65,6 @@ def single_antenna_link(scenario: PolarAwgnScenario, ends: Transceiver, esn0: fl
         gains=float_buffer(symbols),
         metrics=float_buffer(len(modulation.levels)),
     )
-    return chain_link(ends, scenario.code.k, _simulate, state)
 
 
 @kernel
@@ -57,4 +77,18 @@ def _simulate(ends: Transceiver, stream: Array, frames: int, state: ChannelState
         pass_symbols(state.amplitude, state.rayleigh, normals[MAX_FILLERS:], symbols, gains)
         demap_symbols(state.bit_map, gains, symbols, state.metrics, ends.llrs)
         receive(ends, 0)
+        close_frames(ends.score, frames - done)
+
+
+@kernel
+def _listen(
+    ends: Transceiver, stream: Array, frames: int, state: ChannelState, listener: BoundKernel
+) -> None:
+    normals, symbols, gains = state.normals, state.symbols, state.gains
+    for done in range(0, frames, LANES):
+        fill_normal(stream, normals, 0, len(normals))
+        symbols.fill(0)
+        pass_symbols(state.amplitude, state.rayleigh, normals[MAX_FILLERS:], symbols, gains)
+        demap_symbols(state.bit_map, gains, symbols, state.metrics, ends.llrs)
+        invoke(listener, ())
         close_frames(ends.score, frames - done)

@@ -29,6 +29,15 @@ _FADING = Shown(
         "rayleigh": "Each symbol has its own Rayleigh gain, which the receiver knows.",
     },
 )
+_SIGNALS = Shown(
+    labels={"codeword": "A codeword", "noise": "Nothing: count false alarms"},
+    helps={
+        "codeword": "Each frame carries a codeword, and fails if its payload is decoded wrongly.",
+        "noise": "Nothing is sent, so the receiver gets noise alone. A frame whose CRC passes is a "
+        "false alarm, and the run gives the false alarm rate in place of the error rates.",
+    },
+    advanced=True,
+)
 
 
 class AwgnSweep(Sweep):
@@ -40,7 +49,8 @@ class _Length(Table):
         ge=2,
         le=MAX_LENGTH,
         title="Length n",
-        description="A frame has this many coded bits. For a polar code it is a power of two.",
+        description="A frame has this many coded bits. A polar code needs a power of two, or else "
+        "rate matching.",
     )
 
 
@@ -61,6 +71,9 @@ class AwgnChannel(Table):
     fading: Annotated[Literal["none", "rayleigh"], _FADING] = Field(
         "none",
         description="Fading multiplies each symbol by a random gain before the noise is added.",
+    )
+    signal: Annotated[Literal["codeword", "noise"], _SIGNALS] = Field(
+        "codeword", title="What is sent", description="The transmitter sends this in each frame."
     )
 
 
@@ -89,16 +102,41 @@ class PolarAwgnScenario(CodedScenario):
         return self.channel.fading == "rayleigh"
 
     @property
+    def noise_only(self) -> bool:
+        return self.channel.signal == "noise"
+
+    @property
+    def is_binary_awgn(self) -> bool:
+        """Whether each code bit meets BPSK's own channel, as it does under QPSK too."""
+        return self.modulation.part_bits == 1 and not (self.rayleigh or self.noise_only)
+
+    @property
     def symbols(self) -> int:
         return math.ceil(self.n / self.modulation.bits)
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
+        if self.noise_only:
+            yield from self._noise_problems()
         if self.importance_sampling:
-            yield from estimator_problems(self, self.chosen_decoder.name, self.family.crc_length)
+            yield from estimator_problems(self, self.chosen_decoder.name, self.sizes.crc_bits)
             if self.rayleigh or self.channel.modulation != "bpsk":
                 what = "fading" if self.rayleigh else self.modulation.label
                 yield unsound(what, "Its tilt is made, and tested, for BPSK on AWGN.")
+
+    def _noise_problems(self) -> Iterator[Problem]:
+        if not self.sizes.crc_bits:
+            yield Problem(
+                "channel.signal",
+                "With noise, a false alarm is a frame whose CRC passes, and this code has none. "
+                "Choose a CRC, such as crc16, or send a codeword.",
+            )
+        if self.stop.target_fer is not None:
+            yield Problem(
+                "stop.target_fer",
+                "With channel.signal = noise there is no FER, and the false alarm rate does not "
+                "fall with the SNR. Remove the target, and give the sweep a point, such as 0.",
+            )
 
     def summary(self) -> str:
         parts = [
@@ -106,4 +144,4 @@ class PolarAwgnScenario(CodedScenario):
             self.family.summary(),
         ]
         parts += [self.modulation.label] if self.modulation.bits > 1 else []
-        return ", ".join(parts + (["Rayleigh"] if self.rayleigh else []))
+        return ", ".join(parts + ["Rayleigh"] * self.rayleigh + ["noise only"] * self.noise_only)

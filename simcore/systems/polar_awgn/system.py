@@ -1,6 +1,7 @@
 """What the engine and the site ask of this system."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,10 +9,12 @@ import numpy as np
 from simcore.codes.polar.profile import Profile
 from simcore.codes.system import CodedSystem
 from simcore.figures.panels import PositionGrid, folded
-from simcore.interface import Axis, Bound, Code, Fact, Link, OnProgress
+from simcore.interface import Axis, Bound, Code, Counter, Fact, Link, OnProgress
 from simcore.kernels.lazy import LazyModule
+from simcore.modem.bounds import least_esn0, meta_converse, rcu
 from simcore.modem.finite_length import normal_approximation
 from simcore.modem.information import equivalent_bpsk_snr
+from simcore.points import FALSE_ALARM_RATE
 from simcore.systems.polar_awgn.scenario import PolarAwgnScenario
 
 if TYPE_CHECKING:
@@ -41,11 +44,18 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
             "esn0_db": Axis("esn0", "E_{s}/N_{0}", 0.0),
         }
 
+    def counters(self, scenario: PolarAwgnScenario) -> dict[str, Counter]:
+        counters = super().counters(scenario)
+        if scenario.noise_only:
+            del counters["undetected_errors"]
+            counters["false_alarms"] = Counter(
+                "False alarms", tally_key="frame_errors", rate=FALSE_ALARM_RATE, in_tables=False
+            )
+        return counters
+
     def frame_seconds(self, scenario: PolarAwgnScenario) -> float:
         demapping = 2**scenario.modulation.part_bits / 2 + 2 * scenario.rayleigh
-        return (
-            scenario.chosen_decoder.word_seconds(scenario.sizes) + 1.5e-9 * scenario.n * demapping
-        )
+        return scenario.word_seconds + 1.5e-9 * scenario.n * demapping
 
     def profile(self, scenario: PolarAwgnScenario, x: float) -> Profile:
         esn0 = self.reference_snr(scenario, x)
@@ -55,10 +65,14 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
     def describe(
         self, scenario: PolarAwgnScenario, code: Code, x: float, progress: OnProgress
     ) -> dict[str, Any]:
-        return dict(code)
+        keys: dict[str, Any] = dict(code)
+        if scenario.is_binary_awgn:
+            frame = scenario.n, scenario.code.k, self._bit_snr(scenario, x)
+            keys |= {"meta_converse": meta_converse(*frame), "rcu": rcu(*frame)}
+        return keys
 
     def finite_length_limit(self, scenario: PolarAwgnScenario) -> Bound | None:
-        if scenario.rayleigh:
+        if scenario.rayleigh or scenario.noise_only:
             return None
         frame = modulation, n, k = scenario.modulation, scenario.n, scenario.code.k
         return Bound(
@@ -66,17 +80,36 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
             lambda x: normal_approximation(*frame, self.reference_snr(scenario, x)),
         )
 
+    def finite_length_bounds(self, scenario: PolarAwgnScenario) -> list[Bound]:
+        n, k = scenario.n, scenario.code.k
+        snr = partial(self._bit_snr, scenario)
+        bounds = [
+            Bound(f"Meta-converse ({n}, {k})", lambda x: meta_converse(n, k, snr(x))),
+            Bound(f"RCU bound ({n}, {k})", lambda x: rcu(n, k, snr(x))),
+        ]
+        return bounds if scenario.is_binary_awgn else []
+
+    def least_snr(self, scenario: PolarAwgnScenario, fer: float) -> float | None:
+        least = scenario.is_binary_awgn and least_esn0(scenario.n, scenario.code.k, fer)
+        return 10 * math.log10(least / self._bit_snr(scenario, 0.0)) if least else None
+
     def grid(self, scenario: PolarAwgnScenario) -> PositionGrid | None:
-        return folded(scenario.n) if scenario.family.has_information_set else None
+        return folded(scenario.mother_length) if scenario.family.has_information_set else None
 
     def link(self, scenario: PolarAwgnScenario, code: Code, x: float) -> Link:
-        if not scenario.importance_sampling:
-            return super().link(scenario, code, x)
-        codec = self.codec(scenario, code, x)
-        return tilted_link.tilted_link(codec, self.reference_snr(scenario, x))
+        esn0 = self.reference_snr(scenario, x)
+        if scenario.noise_only:
+            return link.noise_link(scenario, self.codec(scenario, code, x), esn0)
+        if scenario.importance_sampling:
+            return tilted_link.tilted_link(self.codec(scenario, code, x), esn0)
+        return super().link(scenario, code, x)
 
     def chain(self, scenario: PolarAwgnScenario, x: float, ends: "Transceiver") -> Link:
         return link.single_antenna_link(scenario, ends, self.reference_snr(scenario, x))
+
+    def _bit_snr(self, scenario: PolarAwgnScenario, x: float) -> float:
+        """The linear Es/N0 of one code bit, under BPSK or QPSK."""
+        return self.reference_snr(scenario, x) / scenario.modulation.parts
 
 
 system = PolarAwgn()
