@@ -43,8 +43,8 @@ def rate_matched(k, count):
     return sent
 
 
-def extrinsic(systematic, parity, add):
-    """BCJR on LLRs [frame, step], the tail included."""
+def bcjr(systematic, parity, add):
+    """The posteriors of both, from LLRs [frame, step], the tail included."""
     states = list(np.ndindex(2, 2, 2))
     moves = [[step(state, bit) for state in states] for bit in (0, 1)]
     target = np.array([[states.index(state) for state, _ in row] for row in moves])
@@ -59,18 +59,28 @@ def extrinsic(systematic, parity, add):
         forward.append(add(*(both[:, bit, np.argsort(target[bit])] for bit in (0, 1))))
     for gamma, before in zip(branch[::-1], forward[-2::-1], strict=True):
         onward = gamma + backward[:, target]
-        found.append(-np.diff(add.reduce(before[:, None] + onward, axis=2))[:, 0])
+        weights = before[:, None] + onward
+        by_parity = np.stack([weights[:, checks == check] for check in (0, 1)], axis=1)
+        found.append([-np.diff(add.reduce(both, axis=2))[:, 0] for both in (weights, by_parity)])
         backward = add.reduce(onward, axis=1)
-    return (np.array(found[::-1]).T - systematic)[:, :-3]
+    return np.array(found[::-1]).transpose(1, 2, 0)
+
+
+def posteriors(llr, iterations, exact, scale):
+    """Of all coded bits. The first encoder's parity and tail take half an iteration more."""
+    k, add = llr.shape[1] // 3 - 4, np.logaddexp if exact else np.maximum
+    passed, found = np.zeros((len(llr), k)), np.zeros(llr.shape)
+    for turn in range(2 * iterations + 1):
+        which = turn % 2
+        order, tail = second_order(k) if which else np.arange(k), 3 * k + 6 * which + np.arange(6)
+        inputs, parity = np.r_[3 * order, tail[0::2]], np.r_[1 + which : 3 * k : 3, tail[1::2]]
+        systematic = llr[:, inputs] + np.pad(scale * passed[:, order], ((0, 0), (0, 3)))
+        of_inputs, found[:, parity] = bcjr(systematic, llr[:, parity], add)
+        passed[:, order] = (of_inputs - systematic)[:, :k]
+        first = 0 if which else k
+        found[:, inputs[first:]] = of_inputs[:, first:]
+    return found
 
 
 def decode(llr, iterations, exact, scale):
-    k, add = llr.shape[1] // 3 - 4, np.logaddexp if exact else np.maximum
-    passed = np.zeros((len(llr), k))
-    for _ in range(iterations):
-        for which, order in enumerate([np.arange(k), second_order(k)]):
-            tail = llr[:, 3 * k + 6 * which :][:, :6]
-            systematic = np.hstack([llr[:, 3 * order] + scale * passed[:, order], tail[:, 0::2]])
-            parity = np.hstack([llr[:, 1 + which : 3 * k : 3], tail[:, 1::2]])
-            passed[:, order] = extrinsic(systematic, parity, add)
-    return (systematic[:, :k] + passed[:, order] < 0)[:, np.argsort(order)]
+    return posteriors(llr, iterations, exact, scale)[:, :-12:3] < 0

@@ -1,16 +1,17 @@
 """The turbo code of LTE, with its rate matching: 3GPP TS 36.212, §5.1.3.2 and §5.1.4.1."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from simcore.codes.parts import Decoder, Family, Iterations, Sizes
+from simcore.codes.parts import Decoder, Family, Iterations, Sizes, no_profile
+from simcore.codes.polar.profile import Profile
 from simcore.codes.turbo import code
 from simcore.codes.turbo.erasures import undecodable_bits
 from simcore.interface import Code
 from simcore.kernels.lazy import LazyModule
-from simcore.registry import register
+from simcore.registry import Capability, register
 from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import Shown
 
@@ -32,6 +33,7 @@ _RULES = Shown(
 class TurboDecoder(Decoder):
     name = "turbo"
     families = ("lte-turbo",)
+    capabilities = (Capability.SOFT_OUTPUT,)
 
     iterations: Iterations = Field(
         20, description="The turbo decoder runs this many iterations, and never stops early."
@@ -69,7 +71,12 @@ class LteTurbo(Family):
             yield problem
 
     def codec(
-        self, sizes: Sizes, design: Code, decoder: TurboDecoder, varying: bool = False
+        self,
+        sizes: Sizes,
+        design: Code,
+        decoder: TurboDecoder,
+        varying: bool = False,
+        profile: Callable[[], Profile] = no_profile,
     ) -> "Codec":
         return kernels.turbo_codec(sizes.k, code.sent_bits(sizes.k, sizes.n), decoder)
 

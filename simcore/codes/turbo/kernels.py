@@ -12,6 +12,7 @@ import numpy as np
 
 from simcore.codes.codec import Codec
 from simcore.codes.message import bare_layout
+from simcore.codes.parts import Extras, SoftOutput
 from simcore.codes.rate_matching import rate_matched
 from simcore.codes.turbo.code import TAIL, second_order
 from simcore.codes.turbo.family import TurboDecoder
@@ -37,7 +38,7 @@ class Turbo(NamedTuple):
     extrinsic: Array  # (k, 8), in the payload's order.
     inputs: Array  # (k + 3, 2, 8): one decoder's LLRs of its input and of its parity.
     forward: Array  # (k + 4, 8, 8)
-    backward: Array  # (2, 8, 8)
+    backward: Array  # (3, 8, 8): the weights after and before a step, and scratch.
     decided: Array  # The payload, bit-sliced.
 
 
@@ -52,12 +53,17 @@ def turbo_codec(k: int, sent: Array, decoder: TurboDecoder) -> Codec:
         extrinsic=float_buffer(k),
         inputs=float_buffer(k + _MEMORY, 2),
         forward=float_buffer(k + _MEMORY + 1, _STATES),
-        backward=float_buffer(2, _STATES),
+        backward=float_buffer(3, _STATES),
         decided=new_words(k),
     )
     encode, decode = bind(_encode, turbo, later=(turbo.decided,) * 2), bind(_decode, turbo)
     mother = Codec(k, 3 * k + TAIL, bare_layout(k, k), encode, turbo.llrs, decode, turbo.decided)
-    return rate_matched(mother, sent)
+    spare = turbo._replace(
+        inputs=float_buffer(k + _MEMORY, 2), forward=float_buffer(k + _MEMORY + 1, _STATES)
+    )
+    posterior = float_buffer(mother.n)
+    soft = SoftOutput(posterior, bind(_give_soft_output, turbo, spare, posterior))
+    return rate_matched(mother._replace(extras=Extras(soft)), sent)
 
 
 @kernel
@@ -85,26 +91,43 @@ def _places(turbo: Turbo, encoder: int, step: int) -> tuple[int, int]:
 
 @kernel
 def _decode(turbo: Turbo) -> None:
-    k, llr, given = (
-        turbo.orders.shape[1],
-        float_rows(turbo.llrs, EIGHT),
-        float_rows(turbo.inputs, EIGHT),
-    )
+    k, given = turbo.orders.shape[1], float_rows(turbo.inputs, EIGHT)
     extrinsic = float_rows(turbo.extrinsic, EIGHT)
     for i in range(k):
         extrinsic[i] = splat(0.0, EIGHT)
     for turn in range(2 * turbo.iterations):
-        order = turbo.orders[turn & 1]
-        for step in range(k + _MEMORY):
-            systematic, parity = _places(turbo, turn & 1, step)
-            given[2 * step], given[2 * step + 1] = llr[systematic], llr[parity]
-            if step < k:
-                given[2 * step] += extrinsic[order[step]] * turbo.scale
-        _go_forward(turbo, given)
-        _go_backward(turbo, given, order)
+        _gather_inputs(turbo, turn & 1)
+        _go_forward(turbo, k)
+        _go_backward(turbo, given, turbo.orders[turn & 1])
     for step in range(k):
         i = turbo.orders[1, step]
         turbo.decided[i] = to_byte(given[2 * step] + extrinsic[i] < 0.0)
+
+
+@kernel
+def _give_soft_output(turbo: Turbo, spare: Turbo, llrs: Array) -> None:
+    """The second decoder's inputs are still there. The first takes one more turn, in `spare`."""
+    k, posterior = turbo.orders.shape[1], float_rows(llrs, EIGHT)
+    _gather_inputs(spare, 0)
+    for encoder in range(2):
+        half = turbo if encoder else spare
+        _go_forward(half, k + _MEMORY)
+        _weigh_branches(half, encoder, posterior)
+    given, extrinsic = float_rows(turbo.inputs, EIGHT), float_rows(turbo.extrinsic, EIGHT)
+    for step in range(k):  # Just as they were decided.
+        i = turbo.orders[1, step]
+        posterior[3 * i] = given[2 * step] + extrinsic[i]
+
+
+@kernel
+def _gather_inputs(turbo: Turbo, encoder: int) -> None:
+    llr, given = float_rows(turbo.llrs, EIGHT), float_rows(turbo.inputs, EIGHT)
+    order, extrinsic = turbo.orders[encoder], float_rows(turbo.extrinsic, EIGHT)
+    for step in range(len(order) + _MEMORY):
+        systematic, parity = _places(turbo, encoder, step)
+        given[2 * step], given[2 * step + 1] = llr[systematic], llr[parity]
+        if step < len(order):
+            given[2 * step] += extrinsic[order[step]] * turbo.scale
 
 
 @inline
@@ -124,10 +147,11 @@ def _start_in_state_zero(weight: Rows) -> None:
         weight[state] = splat(_IMPOSSIBLE if state else 0.0, EIGHT)
 
 
-@inline
-def _go_forward(turbo: Turbo, given: Rows) -> None:
+@kernel
+def _go_forward(turbo: Turbo, steps: int) -> None:
+    given = float_rows(turbo.inputs, EIGHT)
     _start_in_state_zero(float_rows(turbo.forward, EIGHT))
-    for step in range(turbo.orders.shape[1]):
+    for step in range(steps):
         now, after = (
             float_rows(turbo.forward[step], EIGHT),
             float_rows(turbo.forward[step + 1], EIGHT),
@@ -164,4 +188,26 @@ def _go_backward(turbo: Turbo, given: Rows, order: Array) -> None:
             ones = log_sum(ones, before[state] + one, turbo.exact)
         if step < k:
             extrinsic[order[step]] = zeros - ones
+        after, now = now, after
+
+
+@inline
+def _weigh_branches(turbo: Turbo, encoder: int, posterior: Rows) -> None:
+    """A backward pass that writes the posterior LLRs of one encoder's input and parity bits."""
+    given = float_rows(turbo.inputs, EIGHT)
+    after, now = float_rows(turbo.backward[0], EIGHT), float_rows(turbo.backward[1], EIGHT)
+    _start_in_state_zero(after)
+    for step in range(turbo.orders.shape[1] + _MEMORY - 1, -1, -1):
+        before, sums = float_rows(turbo.forward[step], EIGHT), float_rows(turbo.backward[2], EIGHT)
+        for i in range(_STATES):
+            now[i] = sums[i] = splat(_IMPOSSIBLE, EIGHT)
+        for branch in range(2 * _STATES):
+            state, target = branch >> 1, 4 * (branch & 1) + (branch >> 2)
+            bit, check = _branch(state, branch & 1)
+            onward = _less(_less(after[target], given[2 * step], bit), given[2 * step + 1], check)
+            now[state] = log_sum(now[state], onward - after[0], turbo.exact)
+            for i in (bit, 2 + check):
+                sums[i] = log_sum(sums[i], before[state] + onward, turbo.exact)
+        systematic, parity = _places(turbo, encoder, step)
+        posterior[systematic], posterior[parity] = sums[0] - sums[1], sums[2] - sums[3]
         after, now = now, after
