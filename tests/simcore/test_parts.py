@@ -80,7 +80,7 @@ def test_a_turbo_code_has_no_fields_or_pictures_of_a_polar_one(scenario):
         (lattice(decoder__kind="adaptive-scl"), "code.crc", "so it needs one"),
         (awgn(decoder__kind="sc", **turbo(40)), "decoder.kind", "only with code.family = polar"),
         (awgn(code__crc="crc6", **turbo(40)), "code.crc", "only with code.family = polar"),
-        (awgn(decoder__iterations=3), "decoder.iterations", "only with code.family = lte-turbo"),
+        (awgn(decoder__iterations=3), "decoder.iterations", "or code.family = lte-turbo"),
         (awgn(estimator="importance-sampling", **turbo(40)), "estimator", "the decoder turbo"),
         (awgn(estimator="importance-sampling", **osd(1)), "estimator", "the decoder osd"),
     ],
