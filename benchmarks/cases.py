@@ -169,6 +169,10 @@ def _beside_peers(name: str, ebn0_db: float, code: dict[str, Any], **decoder: An
 
 _HALF = {"n": 1024, "k": 512}
 _AIDED, _5G = _HALF | {"crc": "crc16"}, _HALF | {"construction": "5g"}
+_FLIPPED = {"n": 1024, "k": 869, "crc": "0x93", "crc_bits": 8, "design_snr_db": 4.75}
+_SCANNED = {"n": 2048, "k": 1723, "systematic": True}
+_SHORT_5G, _LDPC = _5G | {"n": 256, "k": 128}, {"family": "nr-ldpc", "n": 512, "k": 256}
+_EXACT = {"check_node": "exact"}
 BESIDE_PEERS = [
     _beside_peers("SC (128, 64)", 3.0, {"n": 128, "k": 64}),
     _beside_peers("SC (1024, 512)", 2.5, _HALF),
@@ -184,6 +188,12 @@ BESIDE_PEERS = [
     ),
     _beside_peers("SC (1024, 512), exact", 2.0, _5G, check_node="exact"),
     _beside_peers("SCL-8 (1024, 512), exact", 1.5, _5G, kind="scl", check_node="exact"),
+    _beside_peers("SC-flip-16 (1024, 869), CRC-8", 4.0, _FLIPPED, kind="sc-flip", flips=16),
+    _beside_peers("SCAN-1 (2048, 1723), systematic", 3.75, _SCANNED, kind="scan"),
+    _beside_peers("SCAN-4 (2048, 1723), systematic", 3.75, _SCANNED, kind="scan", iterations=4),
+    _beside_peers("BP-20 (256, 128), exact", 2.0, _SHORT_5G, kind="bp", **_EXACT),
+    _beside_peers("LDPC (512, 256), flooding, exact", 1.5, _LDPC, schedule="flooding", **_EXACT),
+    _beside_peers("LDPC (512, 256), layered min-sum", 1.5, _LDPC),
 ]
 
 

@@ -1,6 +1,7 @@
 """simcore beside other simulators, which take turns on one core. None is a dependency."""
 
 import importlib
+import json
 import re
 import resource
 import subprocess
@@ -15,9 +16,9 @@ from benchmarks.contenders import Contender, kernels
 from benchmarks.tables import Row, fer_cell, print_table, three_figures
 
 _FAST = "-C POLAR -t 1 -e 1000000000 --ter-freq 0 --sim-no-colors --enc-fb-gen-method GA"
-_FAST += " --src-implem FAST --chn-implem FAST --mdm-implem FAST --dec-implem FAST"
+_FAST += " --src-implem FAST --chn-implem FAST --mdm-implem FAST"
 _QUANTISED = {32: "", 16: "--qnt-implem FAST", 8: "--qnt-implem FAST"}
-_CRC_NAMES = {16: "16-CCITT", 32: "32-GZIP"}
+_CRCS = {8: "--crc-poly 0x93 --crc-size 8", 16: "--crc-type 16-CCITT", 32: "--crc-type 32-GZIP"}
 _TRIAL_SECONDS = 0.15
 
 Peer = Callable[[Case], Contender | None]
@@ -30,7 +31,8 @@ class Aff3ct:
         self._binary, self._source = binary, "--src-type AZCW" if all_zero else ""
 
     def __call__(self, case: Case) -> Contender | None:
-        if case.scenario.decoder.exact:  # type: ignore[attr-defined]
+        decoder = case.scenario.decoder  # type: ignore[attr-defined]
+        if decoder.check_node == "exact" or decoder.kind == "bp":
             return None
         trials = [trial for settings in self._settings(case) if (trial := self._try(settings))]
         speed, start_up, settings = max(trials)
@@ -42,19 +44,15 @@ class Aff3ct:
     def _settings(self, case: Case) -> Iterator[str]:
         scenario: Any = case.scenario
         code, decoder, (x,) = scenario.code, scenario.decoder, scenario.sweep.points
-        shared = f"{_FAST} {self._source} -N {code.n} -K {code.k + code.check.bits} -m {x} -M {x}"
+        n, k, crc_bits = scenario.sizes
+        shared = f"{_FAST} {self._source} -N {n} -K {k + crc_bits} -m {x} -M {x}"
+        if crc_bits:
+            shared += f" --crc-implem FAST {_CRCS[crc_bits]}"
+        if code.design_snr_db is not None:
+            sigma = (2 * k / n * 10 ** (code.design_snr_db / 10)) ** -0.5
+            shared += f" --enc-fb-noise {sigma:.6f}"
         for bits, quantiser in _QUANTISED.items():
-            options = f"{shared} -p {bits} {quantiser}"
-            if decoder.kind == "sc":
-                yield f"{options} --dec-simd INTRA"
-                yield from (
-                    f"{options} --dec-simd INTER -F {width // bits}" for width in (128, 256, 512)
-                )
-                continue
-            options += f" --dec-simd INTRA -L {decoder.list_size} --crc-implem FAST"
-            options += f" --crc-type {_CRC_NAMES[code.check.bits]}"
-            kind = "SCL" if decoder.kind == "scl" else "ASCL"
-            yield from (f"{options} --dec-type {kind}{memory}" for memory in ("", "_MEM"))
+            yield from (f"{shared} -p {bits} {quantiser} {way}" for way in _decoders(decoder, bits))
 
     def _try(self, settings: str) -> tuple[float, float, str] | None:
         """None for settings that this build refuses."""
@@ -75,16 +73,28 @@ class Aff3ct:
         return int(float(cells[2])), int(float(cells[4])), seconds - start_up
 
 
+def _decoders(decoder: Any, bits: int) -> list[str]:
+    """AFF3CT's ways to do the same. It has only naive forms of SCAN and SC-flip."""
+    fast, naive = "--dec-implem FAST --dec-simd", "--dec-implem NAIVE --dec-type"
+    if decoder.kind == "sc":
+        return [f"{fast} INTRA", *(f"{fast} INTER -F {width // bits}" for width in (128, 256, 512))]
+    if decoder.kind == "scan":
+        return [f"{naive} SCAN --dec-ite {decoder.iterations}"]
+    if decoder.kind == "sc-flip":
+        return [f"{naive} SCF --dec-flips {decoder.flips} {form}" for form in ("", "--enc-no-sys")]
+    kind = "SCL" if decoder.kind == "scl" else "ASCL"
+    return [f"{fast} INTRA -L {decoder.list_size} --dec-type {kind}{end}" for end in ("", "_MEM")]
+
+
 def sionna(python: Path) -> Peer:
-    """It has only exact check nodes. Its process stays up, so that it warms up once."""
+    """Its polar decoders have only exact check nodes. Its process stays up, to warm up once."""
 
     def start(case: Case) -> Contender | None:
         scenario: Any = case.scenario
-        if not scenario.decoder.exact:
+        if scenario.decoder.check_node != "exact" and scenario.code.family != "nr-ldpc":
             return None
-        sizes = scenario.code.n, scenario.code.k, scenario.decoder.paths, *scenario.sweep.points
-        command = [str(python), str(Path(__file__).with_name("sionna_chain.py")), *map(str, sizes)]
-        return Contender.of_process(command)
+        chain = Path(__file__).with_name("sionna_chain.py")
+        return Contender.of_process([str(python), str(chain), json.dumps(scenario.by_path())])
 
     return start
 
@@ -97,11 +107,12 @@ def prototype(folder: Path) -> Peer:
     def start(case: Case) -> Contender | None:
         scenario: Any = case.scenario
         code, decoder, (x,) = scenario.code, scenario.decoder, scenario.sweep.points
-        if decoder.exact:
+        if decoder.check_node == "exact" or decoder.kind not in ("sc", "scl", "adaptive-scl"):
             return None
         adaptive = decoder.kind == "adaptive-scl"
-        simulation = polar.Simulation(code.n, code.k, x, decoder.paths, adaptive, tuple(code.check))
-        groups, done = max(2**17 // (code.n * decoder.paths), 4), [0]
+        paths = 1 if decoder.kind == "sc" else decoder.list_size
+        simulation = polar.Simulation(code.n, code.k, x, paths, adaptive, tuple(code.check))
+        groups, done = max(2**17 // (code.n * paths), 4), [0]
         simulation.run(0, 1)
 
         def step() -> tuple[int, int]:
