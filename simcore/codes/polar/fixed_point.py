@@ -49,7 +49,7 @@ class FixedPoint(Cancellation):
     llr_step: Annotated[float | None, Shown(advanced=True), _QUANTISED] = Field(
         None,
         ge=1e-6,
-        le=1e6,
+        le=1000,
         title="Fixed point: step",
         description="Each channel LLR, ln P(0) / P(1), is divided by this step before it is "
         "rounded. Fixed point needs it: 0.5 gives one fractional bit.",
@@ -104,4 +104,4 @@ class FixedPoint(Cancellation):
         precision, (size,) = Precision(self.llr_step, *limits), self.list_sizes
         if size == 1:
             return sc_kernels.fixed_sc(code, precision)
-        return scl_kernels.fixed_list(code, precision, size)
+        return scl_kernels.fixed_list(code, precision, size, self.tries or size)

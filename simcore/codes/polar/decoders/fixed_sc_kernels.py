@@ -16,6 +16,8 @@ import numpy as np
 
 from simcore.codes.parts import Decoding
 from simcore.codes.polar.code import PolarCode
+from simcore.codes.polar.dynamic import DynamicBits
+from simcore.codes.polar.dynamic_kernels import advance
 from simcore.codes.polar.fixed_point import Precision
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import BoundKernel, bind, in_order
@@ -28,7 +30,16 @@ from simcore.kernels.simd.integers import (
     store_mask,
     store_span,
 )
-from simcore.kernels.simd.lanes import SIGN, any_lane, as_bits, splat, to_byte, to_integers, where
+from simcore.kernels.simd.lanes import (
+    SIGN,
+    any_lane,
+    as_bits,
+    byte_signs,
+    splat,
+    to_byte,
+    to_integers,
+    where,
+)
 from simcore.kernels.simd.memory import (
     EIGHT,
     LANES,
@@ -55,9 +66,10 @@ def fixed_sc(code: PolarCode, precision: Precision) -> Decoding:
     rows = aligned_zeros((2 * code.n + _ROWS, LANES), np.min_scalar_type(-precision.limit))
     llrs, quantise = quantiser(precision, code.n, rows[code.n :])
     kinds, codeword = np.zeros(2 * code.n, np.uint8), new_words(code.n)
-    _classify(code.information, kinds)
-    again = [bind(_classify, code.information, kinds)] if code.varying else []
-    decode = bind(_decode, kinds, code.information, precision.limit, rows, codeword)
+    if not code.dynamic:  # Otherwise no node is known by its kind, and each bit has its turn.
+        _classify(code.information, kinds)
+    again = [bind(_classify, code.information, kinds)] if code.varying and not code.dynamic else []
+    decode = bind(_decode, kinds, code.information, code.dynamic, precision.limit, rows, codeword)
     return Decoding(llrs, codeword, in_order(quantise, *again, decode))
 
 
@@ -105,15 +117,24 @@ def _classify(information: Array, kinds: Array) -> None:
 
 
 @kernel
-def _decode(kinds: Array, information: Array, limit: int, llrs: Array, codeword: Array) -> None:
+def _decode(
+    kinds: Array,
+    information: Array,
+    dynamic: DynamicBits | None,
+    limit: int,
+    llrs: Array,
+    codeword: Array,
+) -> None:
     """Decode rows [n, 2n) of `llrs`, which are integers, into `codeword`. The rest is scratch."""
     kind, free = scalars(kinds, np.uint8), scalars(information, np.uint8)
-    node, size, start = 1, len(kinds) >> 1, 0
+    node, size, start, state = 1, len(kinds) >> 1, 0, splat(0, EIGHT)
     while True:
         if kind[node] & _FROZEN:
             _clear(size, (codeword, start))
         elif size == 1:
             codeword[start] = to_byte(load_span(llrs, 1, EIGHT) < 0) & free[start]
+            if dynamic is not None:
+                state = _add_dynamic_bit(dynamic, state, free[start], codeword, start)
         elif not (kind[node] and _signs_decide(llrs, codeword, size, start, kind[node] == _EVEN)):
             node, size = 2 * node, size >> 1
             if not kind[node] & _FROZEN:
@@ -126,6 +147,14 @@ def _decode(kinds: Array, information: Array, limit: int, llrs: Array, codeword:
             node, size, start = node >> 1, 2 * size, start - size
         _variable_step(size, (llrs, codeword, start, limit))
         node, start = node + 1, start + size
+
+
+@inline
+def _add_dynamic_bit(dynamic: DynamicBits, state: Vector, free: int, u: Array, i: int) -> Vector:
+    """Give u_i its value in the frames where it is not `free`, and return the next state."""
+    pending = to_byte((state & 1) != 0) & dynamic.mask[i]
+    u[i] |= pending & ~free
+    return advance(dynamic, state, byte_signs(u[i] ^ pending) >> 31)
 
 
 def _in_spans(step: Callable[..., int]) -> Callable[[int, Any], int]:

@@ -19,6 +19,8 @@ from simcore.codes.polar.decoders.fixed_sc_kernels import (
     quantiser,
     variable_node,
 )
+from simcore.codes.polar.dynamic import DynamicBits
+from simcore.codes.polar.dynamic_kernels import advance
 from simcore.codes.polar.fixed_point import Precision
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import bind, in_order
@@ -43,7 +45,9 @@ _EMPTY = MAGNITUDE  # The metric of a lane that has no path.
 
 class FixedList(NamedTuple):
     size: int
+    tries: int  # How many of the best paths are tested against the CRC.
     limit: int
+    dynamic: DynamicBits
     information: Array  # These two are as in `PolarCode`.
     checks: Array
     channel: Array  # (n, 8) int32, a frame in each lane.
@@ -53,11 +57,13 @@ class FixedList(NamedTuple):
     codeword: Array  # The decision, bit-sliced.
 
 
-def fixed_list(code: PolarCode, precision: Precision, size: int) -> Decoding:
+def fixed_list(code: PolarCode, precision: Precision, size: int, tries: int) -> Decoding:
     n, lanes = code.n, max(size, LANES)
     paths = FixedList(
         size=size,
+        tries=tries,
         limit=precision.limit,
+        dynamic=code.dynamic or DynamicBits(0, 0, new_words(n)),
         information=code.information,
         checks=code.checks,
         channel=aligned_zeros((max(n, LANES), LANES), np.int32),
@@ -92,6 +98,7 @@ def _walk(paths: FixedList, width: Width, frame: int) -> tuple[Vector, Vector]:
     origins, n, zero = int_rows(paths.origins, width), len(paths.bits), splat(0, width)
     lanes = lane_numbers(zero)
     metric, order, source, span = where(lanes == 0, 0, zero + _EMPTY), lanes, lanes, n
+    state = zero  # Of the dynamic bits.
     for i in range(n):
         if i:
             _variable_step(llr, bits, span, i - span, source, paths.limit)
@@ -101,8 +108,11 @@ def _walk(paths: FixedList, width: Width, frame: int) -> tuple[Vector, Vector]:
                 llr[j] = check_node(llr[j + span], llr[j + 2 * span])
         if paths.information[i] >> frame & 1:
             metric, order, source, bits[i] = _fork(llr[1], metric, order, paths.size)
+            state = permute(state, source)
         else:
-            metric, source, bits[i] = _charged(metric, maximum(0 - llr[1], 0)), lanes, zero
+            source, bits[i] = lanes, state & (paths.dynamic.mask[i] & 1)
+            metric = _charged(metric, maximum(where(bits[i] == 0, 0 - llr[1], llr[1]), 0))
+        state = advance(paths.dynamic, state, bits[i] ^ (state & paths.dynamic.mask[i]))
         level = 0
         while i & span:  # A right child completes its parent.
             for j in range(i + 1 - 2 * span, i + 1 - span):
@@ -167,9 +177,11 @@ def _reordered(order: Vector, loser: Vector, parent: Vector, bit: int) -> Vector
 
 @inline
 def _choose(paths: FixedList, metric: Vector, order: Vector, frame: int) -> None:
-    """The best path that passes the CRC, or else the best of all."""
+    """The best path that is tried and passes the CRC, or else the best of all."""
     best = _best_lane(metric, order)
-    while least(metric) != _EMPTY:
+    for _ in range(paths.tries):
+        if least(metric) == _EMPTY:
+            break
         lane = _best_lane(metric, order)
         _copy_out(paths, lane, frame)
         if not failed_checks(paths.codeword, paths.checks) >> frame & 1:

@@ -30,7 +30,7 @@ class ScFlip(Cancellation):
         "inverted. At high SNR it costs little more than SC."
     )
     rank = 11
-    capabilities = (Capability.CODE_PER_FRAME,)
+    capabilities = Capability.CODE_PER_FRAME, Capability.DYNAMIC_FROZEN_BITS
     needs_crc = "tries again until the CRC passes"
 
     flips: int = Field(

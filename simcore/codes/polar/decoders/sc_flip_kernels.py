@@ -16,6 +16,8 @@ import numpy as np
 from simcore.codes.parts import Decoding, Extras
 from simcore.codes.polar.code import PolarCode
 from simcore.codes.polar.constructions.monte_carlo_kernels import follow_genie
+from simcore.codes.polar.dynamic import DynamicBits
+from simcore.codes.polar.dynamic_kernels import recover_message
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import BoundKernel, bind, invoke
 from simcore.kernels.jit import inline, kernel
@@ -54,7 +56,7 @@ class Pass(NamedTuple):
 class Flipping(NamedTuple):
     order: int
     exact: bool
-    encode: BoundKernel  # From a message to its codeword, and back.
+    encode: BoundKernel  # From a message to its codeword, and back, as if it were not systematic.
     read: BoundKernel
     first: Pass
     later: Pass
@@ -77,6 +79,8 @@ def sc_flip(
     first = _new_pass(make_sc(code), code.information, code.checks)
     later = _new_pass(retry, information, new_words(len(code.checks), n))
     encode = read = bind(transform, later=(coset, coset))
+    if code.dynamic:
+        encode, read = code.encode, bind(_read_dynamic, code.dynamic, later=(coset, coset))
     queues = (np.zeros(size, _TRY) for size in (flips, LANES, 1))
     tries = np.zeros(LANES, np.int64)
     state = Flipping(
@@ -88,6 +92,12 @@ def sc_flip(
 def _new_pass(sc: Decoding, information: Array, checks: Array) -> Pass:
     n = len(sc.llrs)
     return Pass(sc, information, checks, new_words(n), float_buffer(2 * n), float_buffer(n))
+
+
+@kernel
+def _read_dynamic(dynamic: DynamicBits, codeword: Array, message: Array) -> None:
+    transform(codeword, message)
+    recover_message(dynamic, message)
 
 
 @kernel
