@@ -46,7 +46,7 @@ def has_diversity(free: Array) -> bool:
 
 
 def automorphisms(free: Array, wanted: int) -> Array:
-    """Up to `wanted` permutations of the positions, which SC tells apart. The first moves none.
+    """Up to `wanted` permutations of the positions, from different classes. The first moves none.
 
     >>> automorphisms(np.array([0, 0, 0, 1, 0, 1, 1, 1], bool), 16).shape
     (7, 8)

@@ -2,7 +2,7 @@
 Reed-Muller Codes", IEEE Trans. Commun., 2021.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -40,17 +40,18 @@ class Ensemble(Cancellation):
     def word_seconds(self, sizes: Sizes) -> float:
         return self.list_size * super().word_seconds(sizes)
 
-    def design_problems(self, free: Array) -> Iterator[Problem]:
-        if not has_diversity(free):
+    def design_problems(self, sets: Iterable[Array]) -> Iterator[Problem]:
+        free = next((free for free in sets if not has_diversity(free)), None)
+        if free is not None:
             yield Problem(
                 "decoder.kind",
-                f"SC decides alike under every automorphism that was found of this ({len(free)}, "
-                f"{free.sum()}) code, so an ensemble would gain nothing. Use code.construction = "
-                "rm at or near a Reed-Muller size, such as (128, 64), or the decoder scl.",
+                f"This ({len(free)}, {free.sum()}) polar code has only automorphisms that SC "
+                "absorbs, so an ensemble would gain nothing. Use code.construction = rm, with "
+                "payload and CRC of a Reed-Muller size such as (128, 64), or the decoder scl.",
             )
 
     def make(self, code: PolarCode) -> Decoding:
         free = code.information[: code.n] != 0
-        if problems := list(self.design_problems(free)):
+        if problems := list(self.design_problems([free])):
             raise ScenarioError(problems)
         return kernels.ensemble(code, super().make(code), automorphisms(free, self.list_size))
