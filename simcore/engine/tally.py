@@ -5,11 +5,12 @@ how they combine: `largest_...` takes the maximum, and `same_NAME` is alike in e
 reported as NAME. Only this module knows those spellings.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from simcore.interface import Combine, Counter, Tally
 from simcore.scenario.model import Scenario
+from simcore.stats.intervals import clopper_pearson_each
 from simcore.systems import system_of
 
 _FIXED = dict.fromkeys(Tally.__annotations__, Combine.SUM) | {"largest_score": Combine.MAX}
@@ -24,17 +25,21 @@ class Counters:
     """
 
     def __init__(self, declared: Mapping[str, Counter | str]) -> None:
-        self.labels: dict[str, str] = {}  # By the name that points report.
+        self.labels: dict[str, str] = {}  # Of the tables' columns, by the name that points report.
         self._keys: dict[str, tuple[str, ...]] = {}  # Where a tally may hold each.
         self._means: dict[str, Counter] = {}
+        self._rates: dict[str, str] = {}
         self._rules = _FIXED.copy()
         for name, counter in declared.items():
             if isinstance(counter, str):
                 self.labels[name], self._keys[name] = counter, (f"same_{name}", name)
             else:
                 key = counter.tally_key or name
-                self.labels[name], self._keys[name] = counter.label, (key,)
-                self._rules[key] = counter.combine
+                self._keys[name], self._rules[key] = (key,), counter.combine
+                if counter.in_tables:
+                    self.labels[name] = counter.label
+                if counter.rate:
+                    self._rates[name] = counter.rate
                 if counter.per:
                     self._means[name] = counter
 
@@ -55,6 +60,15 @@ class Counters:
             found[name] = found[name] / tally[mean.per] if tally.get(mean.per) else None
             found[f"{mean.tally_key}_unit"] = mean.unit
         return found
+
+    def add_rates(self, points: Sequence[Any]) -> None:
+        """To points that have the `reported` keys. Without frames, a rate is None."""
+        frames = [point["frames"] for point in points]
+        for name, rate in self._rates.items():
+            counts, keys = [point[name] for point in points], (rate, f"{rate}_low", f"{rate}_high")
+            for point, limits in zip(points, clopper_pearson_each(counts, frames), strict=True):
+                values = (point[name] / point["frames"], *limits) if point["frames"] else [None] * 3
+                point.update(zip(keys, values, strict=True))
 
 
 def counters_of(scenario: Scenario) -> Counters:
