@@ -56,8 +56,8 @@ class CodedSystem(System[C]):
         return scenario.family.design(scenario.sizes, channel, progress)
 
     def codec(self, scenario: C, code: Code, x: float) -> "Codec":
-        decoder = scenario.chosen_decoder
-        return scenario.family.codec(scenario.sizes, code, decoder, scenario.varying)
+        settings = scenario.chosen_decoder, scenario.varying, partial(self.profile, scenario, x)
+        return scenario.family.codec(scenario.sizes, code, *settings)
 
     def link(self, scenario: C, code: Code, x: float) -> Link:
         ends = transceiver.make_transceiver(self.codec(scenario, code, x), scenario.words)
