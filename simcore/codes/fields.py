@@ -127,7 +127,9 @@ class CodedScenario(Scenario):
         if any(faults.values()):
             yield from (Problem(path, fault) for path, fault in faults.items() if fault)
             return
-        yield from family.problems(self.sizes)
+        length_field = [*self.length_factors][-1]  # A system may have no field code.n.
+        for field, message in family.problems(self.sizes):
+            yield Problem(length_field if field == "code.n" else field, message)
         yield from self._decoder_problems()
         if self.importance_sampling and family.beyond_plain:
             reason = "Its tilt is made for a whole polar code whose frozen bits are 0."

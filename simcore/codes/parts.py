@@ -83,12 +83,11 @@ class Decoding(NamedTuple):
 class Decoder(Part):
     families: ClassVar[tuple[str, ...]] = ("polar",)
     needs_crc: ClassVar[str] = ""  # The reason, if it does.
+    uses_snr: ClassVar[bool] = False  # Whether it needs the channel's, as `PolarCode.profile`.
 
     def for_family(self, family: str) -> "Decoder":
         """Itself, unless its name stands for another algorithm in that family."""
         return self
-
-    uses_snr: ClassVar[bool] = False
 
     @property
     def exact(self) -> bool:
@@ -153,6 +152,10 @@ class Family(Part):
 
     def message_positions(self, sizes: Sizes, design: Code) -> Array | None:
         """The position in its block of each bit of a message, unless that is the bit's own."""
+        return None
+
+    def crc_mask(self, sizes: Sizes) -> Array | None:
+        """Bits that its encoder adds to the CRC of a message, and that its decoder takes out."""
         return None
 
     def polar_code(self, sizes: Sizes, design: Code) -> "PolarCode | None":

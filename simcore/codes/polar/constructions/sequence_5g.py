@@ -29,4 +29,8 @@ class Sequence5g(Construction):
             yield Problem("code.construction", message)
 
     def merits(self, n: int, count: int, channel: DesignChannel, progress: OnProgress) -> Floats:
-        return places_in(np.loadtxt(Path(__file__).with_suffix(".txt"), dtype=int), n)
+        return standard_merits(n)
+
+
+def standard_merits(n: int) -> Floats:
+    return places_in(np.loadtxt(Path(__file__).with_suffix(".txt"), dtype=int), n)
