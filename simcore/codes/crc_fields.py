@@ -29,7 +29,7 @@ _WELL_KNOWN = {
 
 
 def crc_counters(crc_bits: int) -> dict[str, Counter]:
-    return {"undetected_errors": Counter("Undetected")} if crc_bits else {}
+    return {"undetected_errors": Counter("Undetected", rate="undetected_rate")} if crc_bits else {}
 
 
 class _OnlyHexadecimal(Only):

@@ -3,7 +3,9 @@
 import numpy as np
 
 from tests.plain import turbo
+from tests.plain.ldpc import PlainLdpc
 from tests.plain.polar import PlainCodec
+from tests.plain.soft_polar import PlainSoftCodec
 
 
 class PlainTurbo:
@@ -23,4 +25,7 @@ class PlainTurbo:
 def plain_codec(scenario, n, design):
     if scenario.code.family == "lte-turbo":
         return PlainTurbo(scenario.code.k, scenario.decoder, n)
-    return PlainCodec(scenario.code, scenario.decoder, n, design["info_set"])
+    if scenario.code.family == "nr-ldpc":
+        return PlainLdpc(scenario.code, scenario.decoder, n)
+    kind = PlainSoftCodec if scenario.decoder.kind in ("scan", "bp") else PlainCodec
+    return kind(scenario.code, scenario.decoder, n, design["info_set"])
