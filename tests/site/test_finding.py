@@ -141,3 +141,37 @@ def test_a_design_alone_is_refused(api):
     refusal = api("POST", "/runs?design_only=true", finding(), 422)
 
     assert (refusal["errors"][0]["field"], Run.objects.count()) == ("sweep.values", 0)
+
+
+def test_the_blank_form_starts_a_run_that_finds_its_points(signed_in):
+    form = signed_in.get("/scenarios/new/").context["form"]
+    posted = {path: text for path, text in form.texts.items() if text} | {"system": "polar-awgn"}
+
+    design = signed_in.post("/scenarios/new/", posted | {"action": "design"})
+    signed_in.post("/scenarios/new/", posted | {"action": "start", "sweep.step": "0,25"})
+    # A step that was typed, and then hidden by a list of points, is not read.
+    signed_in.post(
+        "/scenarios/new/", posted | {"action": "start", "sweep.step": "2", "sweep.values": "1"}
+    )
+
+    first, second = (run.scenario for run in Run.objects.order_by("pk"))
+    assert [row.spec.path for row in form.sections["Sweep"]][1:] == [
+        "stop.target_fer",
+        "sweep.values",
+    ]
+    assert "Give the SNRs to design for" in design.text
+    assert (first.finds_points, first.sweep.step, first.stop.target_fer) == (True, 0.25, 1e-3)
+    assert (second.sweep.points, second.sweep.step) == ([1], None)
+
+
+def test_a_copy_of_a_topped_up_run_is_the_same_scenario(signed_in, api, start):
+    run = start(finding(sweep__step=1))
+    api("POST", f"/runs/{run.pk}/top-up", {"add": [2.25]})
+    page = signed_in.get(f"/runs/{run.pk}/copy/")
+    posted = {path: text for path, text in page.context["form"].texts.items() if text}
+    hidden = {"system": "polar-awgn", "opened-limits": page.context["opened_limits"]}
+
+    signed_in.post("/scenarios/new/", posted | hidden | {"action": "start"})
+
+    first, copy = (run.definition for run in Run.objects.order_by("pk"))
+    assert first == copy

@@ -25,6 +25,7 @@ from simcore.scenario.toml_limits import TooManyKeysError, check_keys, parse_tom
 Texts = dict[str, Any]  # What each input shows, by dotted path.
 _LONGEST_ON_A_LINE = 16
 _SHARED_LAST = {"sweep": 1, "estimator": 2, "stop": 3, "name": 4}
+_TARGET, _USUAL_TARGET = "stop.target_fer", "1e-3"
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,12 @@ class ScenarioForm(forms.Form):
         sections: dict[str, list[FieldRow]] = {table.title: [] for table in in_order} | {
             "Advanced": []
         }
-        for path, spec in self.specs.items():
-            title = "Advanced" if spec.shown.advanced else tables[path.split(".")[0]].title
+        # The target stands before the list of points, as the simpler way to get a curve.
+        paths = [path for path in self.specs if path != _TARGET]
+        paths.insert(paths.index("sweep.values"), _TARGET)
+        for path in paths:
+            spec, table = self.specs[path], "sweep" if path == _TARGET else path.split(".")[0]
+            title = "Advanced" if spec.shown.advanced else tables[table].title
             sections[title].append(FieldRow(self[path], spec, path in applicable))
         return {title: rows for title, rows in sections.items() if rows}
 
@@ -115,13 +120,13 @@ class ScenarioForm(forms.Form):
 
     def _limits_in_use(self, given: dict[str, Any]) -> list[dict[str, Any]]:
         """Limits that the page opened with go when their point does. A typed one is judged."""
+        if "sweep.values" not in given:  # The run finds its points, so none has been taken out.
+            return list(given["stop.at"])
         opened = _value(self.specs["stop.at"], self.data.get("opened-limits", ""))
         try:
             xs = [*map(round_sweep_value, read_list(given.get("sweep.values", ""), whole=False))]
         except ValueError:  # The sweep's own message says so.
             xs = []
-        if "sweep.values" not in given:  # The run finds its points, so none has been taken out.
-            return given["stop.at"]
         return [
             limits for limits in given["stop.at"] if limits not in opened or limits.get("x") in xs
         ]
@@ -154,8 +159,8 @@ def texts_from(model: type[Scenario], values: Mapping[str, Any]) -> Texts:
 
 
 def starting_texts(system: System[Any]) -> Texts:
-    """The plainest curve of the system's first preset, so that a new form is valid."""
-    defaults = texts_from(system.model, {})
+    """The plainest curve of the system's first preset, with a target in place of its points."""
+    defaults = texts_from(system.model, {_TARGET: _USUAL_TARGET})
     curves = next((p.curves for p in all_presets().values() if p.system == system.name), ())
     kept = [
         path for path in defaults if not path.startswith("stop.") and not _is_derived(system, path)
@@ -176,7 +181,7 @@ def switched_texts(form: ScenarioForm, system: System[Any]) -> Texts:
 
 
 def _is_derived(system: System[Any], path: str) -> bool:
-    return bool(all_fields(system.model)[path].shown.blank) and path != "sweep.values"
+    return bool(all_fields(system.model)[path].shown.blank)
 
 
 def _form_specs(model: type[Scenario]) -> dict[str, FieldSpec]:
