@@ -10,7 +10,7 @@ A point that was only looked at is set aside: it keeps its counts, but results l
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -120,17 +120,18 @@ class _Finder:
             scenario, ((x, replace(p, stop_reason=None)) for x, p in progress.items()), ber=False
         )
         self._reports = dict(zip(progress, reports, strict=True))
-        self._highest_look = 0.0
         self.curve: list[int] = []  # The places that have ended and belong to it, in rising order.
 
     def x(self, place: int) -> float:
         return round_sweep_value(place * self._step)
 
     def find(self) -> Ending:
-        knee = self._knee(max(KNEE_FER, self._target))
-        if knee is None and self._highest_look <= max(KNEE_FER, self._target):
-            # However low the SNR, few frames fail. The knee then lies at half of that rate.
-            knee = self._knee(self._highest_look / 2) if self._highest_look else 0
+        level = max(KNEE_FER, self._target)
+        knee = self._knee(lambda place: self._look(place) > level)
+        if knee is None and self._look(0) <= level:
+            # However low the SNR, few frames fail. It takes whole points to see that rate halve.
+            half = self._fer(-self._edge) / 2
+            knee = self._knee(lambda place: self._fer(place) > half) if half else 0
         if knee is not None:
             self._walk_down(knee)
             return self._walk_up(knee)
@@ -139,15 +140,15 @@ class _Finder:
             self.curve.append(place)
         return Ending.HIGHEST_SNR
 
-    def _knee(self, level: float) -> int | None:
-        """A place whose look is above the level, while that of the next is not."""
-        above = self._look(0) > level
+    def _knee(self, is_high: Callable[[int], bool]) -> int | None:
+        """A place whose rate is high, while that of the next is not."""
+        above = is_high(0)
         near, stride = 0, math.ceil(_FIRST_STRIDE_DB / self._step) * (1 if above else -1)
         while (far := min(max(near + stride, -self._edge), self._edge)) != near:
-            if (self._look(far) > level) != above:
+            if is_high(far) != above:
                 low, high = sorted((near, far))
                 while (middle := (low + high) // 2) != low:
-                    low, high = (middle, high) if self._look(middle) > level else (low, middle)
+                    low, high = (middle, high) if is_high(middle) else (low, middle)
                 return low
             near, stride = far, 2 * stride
         return None
@@ -181,7 +182,7 @@ class _Finder:
         if fer <= self._target and earlier and falls_clearly([*earlier[-1:], last], "fer"):
             return Ending.PASSED
         lingers = fer > _SHOULDER_FER / 2 and last["x"] - self.x(knee) >= _LONGEST_SHOULDER_DB
-        if lingers or _is_floor(earlier, last):
+        if lingers or _is_floor([p for p in earlier if p["x"] >= self.x(knee)], last):
             return Ending.FLOOR
         if self.curve[-1] == self._edge:
             return Ending.HIGHEST_SNR
@@ -190,9 +191,10 @@ class _Finder:
     def _look(self, place: int) -> float:
         """The rate over the point's first few frames, however many it has had since."""
         look = self._progress.get(self.x(place), Progress()).look
-        rate = rate_of(self._whole(place), "fer") if look is None else look
-        self._highest_look = max(self._highest_look, rate)
-        return rate
+        return self._fer(place) if look is None else look
+
+    def _fer(self, place: int) -> float:
+        return rate_of(self._whole(place), "fer")
 
     def _whole(self, place: int) -> Point:
         plan = PointPlan(self._scenario, self.x(place))

@@ -10,7 +10,7 @@ from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.engine.report import FEW_ERRORS, report_points
 from simcore.figures import formatting
 from simcore.interface import Point
-from simcore.points import upper_limit
+from simcore.points import rate_of, upper_limit
 from simcore.scenario.errors import Problem
 from simcore.scenario.model import MAX_POINTS, Scenario
 from simcore.stats.crossing import find_crossing
@@ -49,7 +49,7 @@ def required_keys(scenario: Scenario, progress: Mapping[float, Progress]) -> dic
         return {"required": None, "required_note": _UNFINISHED}
     # A point that was added beyond the curve's end may have passed the target after all.
     if ending is not Ending.PASSED and upper_limit(last, "fer") >= target:
-        words = {"fer": formatting.measured(last, "fer"), "x": f"{last['x']:g}"}
+        words = {"fer": f"{rate_of(last, 'fer'):.2g}", "x": f"{last['x']:g}"}
         return {"required": None, "required_note": _ENDINGS[ending].format(**words)}
     snr, doubt, bracket, _ = find_crossing(points, "fer", target, pooled=True)
     notes = doubt, _lack_of_frames(scenario, bracket or points[-1:], found=snr is not None)

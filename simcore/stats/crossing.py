@@ -52,7 +52,8 @@ def find_crossing(
     Args:
         pooled: for a run that found its own points, whose step suits neither a gentle curve nor
             a steep one. Where those two are alike, a line is fitted to their neighbours too.
-            Where the next has no errors, the interval spans the whole step.
+            Otherwise the interval allows for the curve's bend between them, and spans the whole
+            step if the second has no errors.
     """
     ran = sorted((point for point in points if has_rate(point, rate)), key=lambda p: p["x"])
     measured = [point for point in ran if rate_of(point, rate)]
@@ -77,7 +78,9 @@ def find_crossing(
         doubt = "The points around the target are too alike for their few errors."
         return Crossing(None, doubt, bracket, tuple(point["x"] for point in bracket))
     neighbours = measured[max(place - 1, 0) : place] + measured[place + 2 : place + 3]
-    doubt = _bend(bracket, neighbours, rate, snr)
+    shift, doubt = _bend(bracket, neighbours, rate, snr)
+    if pooled:
+        snr = Estimate(snr.value, snr.low + min(shift, 0), snr.high + max(shift, 0))
     return Crossing(snr, doubt, bracket, (_between(*bracket, snr.value),) if doubt else ())
 
 
@@ -169,22 +172,27 @@ def _log_error(point: Point, rate: str) -> float:
     return math.log(upper_limit(point, rate) / lower_limit(point, rate)) / (2 * _Z)
 
 
-def _bend(bracket: Sequence[Point], neighbours: list[Point], rate: str, snr: Estimate) -> str:
-    """A warning, if a parabola through a third point would move the answer by a standard error."""
+def _bend(
+    bracket: Sequence[Point], neighbours: list[Point], rate: str, snr: Estimate
+) -> tuple[float, str]:
+    """How far a parabola through a third point moves the answer, and a warning if that matters."""
     before, after = bracket
     fall = math.log(rate_of(before, rate) / rate_of(after, rate))
     if not neighbours:
         wide = fall > _WIDE_BRACKET
-        return "The two points are far apart, so the curve's bend may matter." * wide
+        return 0.0, "The two points are far apart, so the curve's bend may matter." * wide
     three = [*bracket, min(neighbours, key=lambda point: _log_error(point, rate))]
     curvature = np.polyfit(
         [p["x"] - snr.value for p in three], np.log([rate_of(p, rate) for p in three]), 2
     )[0]
     lift = curvature * (snr.value - before["x"]) * (snr.value - after["x"])
-    shift = lift * (after["x"] - before["x"]) / fall
+    shift = float(lift * (after["x"] - before["x"]) / fall)
     if abs(shift) < max(_SLIGHT_BEND_DB, (snr.high - snr.low) / (2 * _Z)):
-        return ""
-    return f"The two points are far apart: the curve's bend may move this by {shift:+.2f} dB."
+        return shift, ""
+    return (
+        shift,
+        f"The two points are far apart: the curve's bend may move this by {shift:+.2f} dB.",
+    )
 
 
 def _short_of_target(

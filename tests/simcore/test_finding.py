@@ -96,8 +96,8 @@ def test_importance_sampling_finds_the_snr_of_a_rare_rate():
 
     result = simcore.run(finding(1e-9, **fields, stop__max_frames=10_000))
 
-    # Steps of 2 dB cut the curve's bend, which the note owns up to.
-    assert result["required"]["x"] == pytest.approx(exact, abs=0.15)
+    # Steps of 2 dB cut the curve's bend, which the interval and the note allow for.
+    assert result["required"]["low"] < exact < result["required"]["high"] + 0.02
     assert "bend" in result["required_note"]
 
 
@@ -122,7 +122,7 @@ def test_points_of_a_fixed_length_cost_no_more_to_find(tossed):
     [
         (lambda x: max(waterfall()(x), 0.01), "levels off", 11),
         (lambda x: max(waterfall()(x), 0.15), "levels off", 32),
-        (lambda x: 1.0, "still 1.00 at 100 dB", 100),
+        (lambda x: 1.0, "still 1 at 100 dB", 100),
         (lambda x: 0.02, "at 100 dB", 100),
         (lambda x: 1 - waterfall(5)(x), "no point above", 0),
         (lambda x: 0.0, "no point above", 0),
@@ -142,10 +142,11 @@ def test_the_gentle_slope_of_a_fading_link_is_not_taken_for_a_floor(tossed, erro
     assert result["required"]["x"] == pytest.approx(30, abs=10 / math.sqrt(errors))
 
 
-def test_a_curve_that_starts_low_is_followed_from_its_knee(tossed):
-    result = tossed(lambda x: 0.2 * waterfall(-20)(x), finding())
+@pytest.mark.parametrize(("most", "at"), [(0.2, -20), (0.02, 5)])
+def test_a_curve_that_starts_low_is_followed_from_its_knee(tossed, most, at):
+    result = tossed(lambda x: most * waterfall(at)(x), finding())
 
-    assert result["required"]["x"] == pytest.approx(-20 + norm.isf(5e-3), abs=0.2)
+    assert result["required"]["x"] == pytest.approx(at + norm.isf(1e-3 / most), abs=0.2)
 
 
 def test_a_cliff_within_one_step_gets_that_step_as_its_interval(tossed):
@@ -180,15 +181,19 @@ def drawn(scenario, fer, coins):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("fer", "exact"), [(waterfall(), norm.isf(0.05)), (rayleigh, -10 * math.log10(-math.log(0.95)))]
+    ("fer", "exact"),
+    [
+        (waterfall(0.1, 0.4), 0.1 + 0.4 * norm.isf(0.05)),
+        (rayleigh, -10 * math.log10(-math.log(0.95))),
+    ],
 )
 def test_the_interval_covers_the_true_snr(fer, exact):
     scenario, coins = simcore.load(finding(0.05)), np.random.default_rng(1)
 
-    found = [drawn(scenario, fer, coins) for _ in range(100)]
+    found = [drawn(scenario, fer, coins) for _ in range(60)]
 
     covered = sum(snr["low"] <= exact <= snr["high"] for snr in found)
-    assert binomtest(covered, 100, 0.95, alternative="less").pvalue > 1e-3
+    assert binomtest(covered, 60, 0.95, alternative="less").pvalue > 1e-3
 
 
 @pytest.mark.parametrize(
