@@ -64,6 +64,7 @@ def report_points(
         further = counters.reported(tally) | (estimate(tally) if weighted else {})
         points.append(cast(Point, point | further) if further else point)
         tallies.append(tally)
+    counters.add_rates(points)
     if not weighted:
         _add_fer([point for point in points if point["frames"]])
     if ber:
