@@ -21,10 +21,12 @@ from polarweb.compare.exports import exported
 from polarweb.compare.forms import TitleForm
 from polarweb.compare.models import SavedComparison
 from polarweb.compare.source import ComparisonSource
+from polarweb.compare.trade import fact_value
 from polarweb.runs.access import Right, find
 from polarweb.teams.trash import delete_work, restore_work
 from simcore.figures.differences import differences, unequal_terms
 from simcore.figures.figure import simulated
+from simcore.figures.snr_tables import SnrTable
 from simcore.scenario.errors import refusal
 from simcore.stats.crossing import Estimate
 
@@ -55,9 +57,14 @@ class Answer(Schema):
     axis: str
     rate: str
     target: float
+    against: str
     curves: list[dict[str, Any]] = Field(
-        description="Each curve has the keys `run`, `name`, `hidden`, `points`, `needed` and "
-        "`doubt`."
+        description="Each curve has the keys `run`, `name`, `hidden`, `points`, `needed`, "
+        "`doubt`, and `value`, its place on the trade-off's axis, which `against` names."
+    )
+    tables: list[dict[str, Any]] = Field(
+        description="Each imported table of SNR against payload has the keys `run`, `name`, "
+        "`hidden`, `target_fer`, `payloads` and `snrs`."
     )
     gaps: list[dict[str, Any]] = Field(
         description="Each gap has the keys `ahead`, `behind`, `value`, `low`, `high` and "
@@ -212,7 +219,9 @@ def _answer(comparison: Comparison) -> dict[str, Any]:
         "axis": comparison.axis.quantity,
         "rate": comparison.rate,
         "target": comparison.target.value,
+        "against": comparison.against,
         "curves": [_curve(comparison, required) for required in comparison.all_required_snrs],
+        "tables": [_table(comparison, table) for table in comparison.tables],
         "gaps": [
             {"ahead": gap.ahead.curve.info.number, "behind": gap.behind.curve.info.number}
             | _figures(gap.size, gap.has_interval)
@@ -243,8 +252,15 @@ def _curve(comparison: Comparison, required: RequiredSnr) -> dict[str, Any]:
         "hidden": curve.key in comparison.hidden,
         "points": points,
         "needed": required.snr and _figures(required.snr, required.has_interval),
+        "value": fact_value(required, comparison.against, comparison.all_required_snrs),
         "doubt": required.crossing.doubt,
     }
+
+
+def _table(comparison: Comparison, table: SnrTable) -> dict[str, Any]:
+    series = table.series(comparison.axis)
+    about = {"run": table.info.number, "name": table.name, "hidden": table.key in comparison.hidden}
+    return about | {"target_fer": table.target_fer, "payloads": series.x, "snrs": series.y}
 
 
 def _figures(estimate: Estimate, has_interval: bool) -> dict[str, Any]:

@@ -25,6 +25,9 @@ class ImportRequest(Request):
     axis: str | None = Field(
         None, description="The kind of SNR that the file has, such as `ebn0` or `esn0`."
     )
+    target_fer: float | None = Field(
+        None, description="For a table of SNR against payload, give the FER that its SNRs reach."
+    )
     crc: Literal["overhead", "counted"] | None = Field(
         None,
         description="Whether the file's Eb/N0 treats the CRC bits as overhead, or counts them"
@@ -60,15 +63,26 @@ class PreviewedCurve(Schema):
     points: list[ImportedPoint]
 
 
+class PreviewedTable(Schema):
+    name: str
+    payloads: list[int]
+    snrs: list[float]
+
+
 class ImportPreview(Account):
     curves: list[PreviewedCurve]
+    tables: list[PreviewedTable] = Field(description="The tables of SNR against payload.")
 
 
 @router.post("/imports/preview", response=ImportPreview, summary="Read curves, and store nothing")
 def preview_curves(request: SignedInRequest, body: ImportRequest) -> dict[str, Any]:
     form = _answered(body)
     curves = [{"name": name, "points": points} for name, points in form.curves.items()]
-    return {"curves": curves} | _account(form)
+    tables = [
+        {"name": name, "payloads": [*table.snrs], "snrs": [*table.snrs.values()]}
+        for name, table in form.snr_tables.items()
+    ]
+    return {"curves": curves, "tables": tables} | _account(form)
 
 
 @router.post("/imports", response={201: Imported}, summary="Import curves")
@@ -85,7 +99,8 @@ def _answered(body: ImportRequest) -> ImportForm:
         raise refusal("text", "Give either text or file.")
     text = (body.text or "").encode(errors="replace").decode()  # JSON can hold half a character.
     document = read_document(text if body.file is None else text_of(body.file))
-    answers = stated_answers(document) | body.model_dump(exclude_none=True, exclude={"file"})
+    stated = stated_answers(document, body.source or "") | {"name": document.stated.get("title")}
+    answers = stated | body.model_dump(exclude_none=True, exclude={"file"})
     answers |= {f"column-{place}": role for place, role in enumerate(body.columns or ())}
     checked(form := ImportForm(document, answers))
     return form

@@ -110,7 +110,12 @@ class RunResult(Remarks):
         description="The scenario with its defaults filled in. It is null for an imported curve."
     )
     imported: dict[str, str] | None = Field(
-        None, description="For an imported curve, this holds its `source` and `axis`."
+        None, description="For an imported curve, this holds its `source`, `axis` and `axis_label`."
+    )
+    table: dict[str, Any] | None = Field(
+        None,
+        description="An imported table of SNR against payload has no points. This holds its "
+        "`target_fer`, `payloads` and `snrs`.",
     )
     points: list[PointReport | ImportedPoint]
     failure: str | None = Field(description="The cause, if the run failed.")

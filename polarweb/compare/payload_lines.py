@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
 
 from polarweb.compare.answers import RequiredSnr
 from polarweb.editor.combinations import value_words
@@ -11,13 +10,11 @@ from simcore.figures import formatting
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Look, Series, look
 from simcore.figures.figure import simulated
-from simcore.figures.snr_tables import SnrTable
+from simcore.figures.snr_tables import PAYLOAD_HOVER
 from simcore.interface import Axis
 from simcore.scenario.fields import all_fields
 
 PAYLOAD = "k"
-_MAX_MARKED_ROWS = 40
-_HOVER = "%{x:,d} payload bits\nNeeds "
 
 Settings = tuple[tuple[str, str], ...]  # Dotted paths, each with a short word for its value.
 
@@ -68,17 +65,8 @@ def line_series(name: str, members: Sequence[RequiredSnr]) -> Series:
         lows,
         highs,
         hollow=[False] * len(found),
-        hover=[_HOVER + formatting.estimate(*snr) for _, snr in found],
+        hover=[PAYLOAD_HOVER + formatting.estimate(*snr) for _, snr in found],
         tag=(name, "top right" if values[-1:] < values[:1] else "bottom right"),
-    )
-
-
-def table_series(table: SnrTable, axis: Axis) -> Series:
-    payloads, snrs, _ = zip(*table.rows_on(axis), strict=True)
-    style: Literal["curve", "guide"] = "curve" if len(snrs) <= _MAX_MARKED_ROWS else "guide"
-    hollow, hover = [False] * len(snrs), [_HOVER + "%{y:.2f} dB"] * len(snrs)
-    return Series(
-        table.key, table.name, style, table.look, payloads, snrs, hollow=hollow, hover=hover
     )
 
 
@@ -95,7 +83,7 @@ def converse_series(curves: Iterable[Curve], axis: Axis, fer: float) -> list[Ser
         name = f"Meta-converse, {length if is_alone else ' in '.join(sizes)}"
         grey = Look(GREY, "circle", DASHES[len(series) % len(DASHES)])
         xs, ys = zip(*sorted(snrs.items()), strict=True)
-        hover = [_HOVER + "at least %{y:.2f} dB"] * len(xs)
+        hover = [PAYLOAD_HOVER + "at least %{y:.2f} dB"] * len(xs)
         series.append(Series("", name, "guide", grey, xs, ys, hover=hover))
     return series
 

@@ -81,7 +81,7 @@ class TradeOff:
         joined = {id(member) for _, members in self.lines for member in members}
         series = [payload_lines.line_series(name, members) for name, members in self.lines]
         series += trade.marked([row for row in self.rows if id(row[0]) not in joined], self.fact)
-        series += [payload_lines.table_series(table, self.axis) for table in self.drawn_tables]
+        series += [table.series(self.axis) for table in self.drawn_tables]
         series = [replace(drawn, tag=None) if not drawn.x else drawn for drawn in series]
         y_label = f"{self.axis.label} for {self.rate} {formatting.target_rate(self.target)} (dB)"
         return trade.trade_figure(series + self.converses, self.fact, y_label)
@@ -108,18 +108,20 @@ class TradeOff:
         lines = {id(member): name for name, members in self.lines for member in members}
         for required, value in self.rows:
             snr, low, high = required.snr or (None, None, None)
-            row = self._row(value, snr)
+            row = self._row(lines.get(id(required), required.curve.name), value, snr)
             row |= {"needed_low": low, "needed_high": high} if required.has_interval else {}
-            yield required.curve, [row | ({"line": lines.get(id(required))} if lines else {})]
+            yield required.curve, [row]
         for table in self.drawn_tables:
             rows = table.rows_on(self.axis)
-            yield table, [self._row(k, snr) | {"shift_db": shift} for k, snr, shift in rows]
+            yield table, [self._row(table.label, k, x) | {"shift_db": by} for k, x, by in rows]
         for bound in self.converses:
-            yield bound.name, [*map(self._row, bound.x, bound.y)]
+            pairs = zip(bound.x, bound.y, strict=True)
+            yield bound.name, [self._row(bound.name, k, x) for k, x in pairs]
 
-    def _row(self, value: float | None, snr: float | None) -> dict[str, Any]:
-        about = {"rate": self.rate.lower(), "target": self.target, "against": self.against}
-        return about | {"value": value, "needed_db": snr}
+    def _row(self, line: str, value: float | None, snr: float | None) -> dict[str, Any]:
+        row = {"rate": self.rate.lower(), "target": self.target, "against": self.against}
+        row |= {"line": line} if self.against == PAYLOAD else {}
+        return row | {"value": value, "needed_db": snr}
 
     def _why_not_drawn(self, table: SnrTable) -> str:
         if self.against != PAYLOAD:

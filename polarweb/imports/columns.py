@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
+PAYLOAD = "payload"  # In place of an error rate, in a table of the SNR that each payload needs.
 ROLES = {
     "": "Leave out",
     "x": "SNR (dB)",
@@ -17,6 +18,7 @@ ROLES = {
     "bits": "Bits",
     "bit_errors": "Bit errors",
     "curve": "Curve’s name",
+    PAYLOAD: "Payload (bits)",
 }
 UNDECIDED = "?"  # The role of a column of errors that may be of frames or of bits.
 SNRS, RATES, COUNTS = (
@@ -59,20 +61,21 @@ def plain(heading: str) -> str:
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", heading).lower())
 
 
-def _bare(heading: str) -> str:
+def bare(heading: str) -> str:
+    """As `plain`, and without its unit."""
     return plain(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", heading)) or plain(heading)
 
 
 @lru_cache(maxsize=1024)
 def role_of(heading: str) -> str:
-    bare, words = _bare(heading), set(re.findall(r"[a-z]+", heading.lower()))
-    if role := next((role for role, name in _NAMES.items() if re.fullmatch(name, bare)), ""):
+    name, words = bare(heading), set(re.findall(r"[a-z]+", heading.lower()))
+    if role := next((role for role, form in _NAMES.items() if re.fullmatch(form, name)), ""):
         return role
     fer, ber = bool(words & {"fer", "bler", "wer"}), "ber" in words  # As in "FER, list of 8".
-    if fer != ber and not _SNR.match(bare):
+    if fer != ber and not _SNR.match(name):
         limit = words & {"low", "high", "lower", "upper", "min", "max", "ci"}
         return "" if limit else "fer" if fer else "ber"
-    if _SNR.search(bare) and "design" not in words:
+    if _SNR.search(name) and "design" not in words:
         return "x_linear" if words & {"lin", "linear"} else "x"
     return ""
 
@@ -94,7 +97,7 @@ def snr_kind(heading: str) -> str:
 
 def other_than_snr(heading: str) -> str:
     """What a heading names, if that is a channel's quality but no SNR."""
-    return next((what for name, what in _NO_SNR.items() if re.fullmatch(name, _bare(heading))), "")
+    return next((what for name, what in _NO_SNR.items() if re.fullmatch(name, bare(heading))), "")
 
 
 def usual_roles(headings: list[str], columns: Sequence[Sequence[str]]) -> list[str]:
@@ -112,9 +115,7 @@ def usual_roles(headings: list[str], columns: Sequence[Sequence[str]]) -> list[s
     for place, (heading, cells) in enumerate(zip(headings, columns, strict=True)):
         if "curve" not in roles and _TELLING_APART.fullmatch(plain(heading)):
             usual[place] = "curve" if 1 < len(set(cells) - {""}) < len(cells) else ""
-        elif usual[place] == "frame_errors" and re.fullmatch(
-            rf"{_COUNT}err(or)?s?", _bare(heading)
-        ):
+        elif usual[place] == "frame_errors" and re.fullmatch(rf"{_COUNT}err(or)?s?", bare(heading)):
             usual[place] = _role_of_errors(roles)
     return usual
 

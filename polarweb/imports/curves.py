@@ -67,7 +67,7 @@ class Reading:
         self, table: TextTable, roles: Sequence[str], sets: list[ColumnSet], alone: bool
     ) -> None:
         rows, used = table.rows, set[int]()
-        names = _names(table, [place for place, role in enumerate(roles) if role == "curve"])
+        names = names_of_rows(table, [place for place, role in enumerate(roles) if role == "curve"])
         giving = defaultdict[int, set[int]](set)  # By SNR column, the rows that gave a point.
         for column_set in sets:
             reader = PointReader(table, column_set, roles[column_set.snr])
@@ -153,7 +153,7 @@ def _check_one_kind(tables: list[TextTable], sets: list[list[ColumnSet]]) -> Non
         raise refusal("", f"{fault} Leave out the columns of one kind, and import them afterwards.")
 
 
-def _names(table: TextTable, places: list[int]) -> dict[int, str]:
+def names_of_rows(table: TextTable, places: list[int]) -> dict[int, str]:
     """By the `id` of each row. An empty cell was merged with the one above."""
     names, above = {}, dict.fromkeys(places, "")
     for row in table.rows:

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
@@ -14,21 +15,34 @@ from django.utils import timezone
 import simcore
 from polarweb.accounts.models import Team, User
 from polarweb.common.fields import NameField, NumberField
-from polarweb.imports.columns import ROLES, UNDECIDED, plain, usual_roles
+from polarweb.imports.columns import PAYLOAD, RATES, ROLES, UNDECIDED, plain, role_of, usual_roles
 from polarweb.imports.curves import BLOCK_ANSWERS, Reading
+from polarweb.imports.payload_tables import (
+    MAX_BITS,
+    PayloadTable,
+    TableReading,
+    exported_cells,
+    payload_roles,
+)
 from polarweb.imports.points import exported_column
-from polarweb.imports.table import Document
+from polarweb.imports.table import Document, TextTable
 from polarweb.runs.models import IMPORTED, Queue, Run, State
 from simcore.atlas.presets import all_presets
 from simcore.figures import formatting
+from simcore.figures.snr_tables import TableData
 from simcore.interface import Axis, Point
-from simcore.scenario.errors import ScenarioError
+from simcore.scenario.errors import ScenarioError, refusal
 from simcore.scenario.model import LONGEST_NAME, round_sweep_value
 from simcore.systems import system_of
 
 _PER_BIT, _PER_SYMBOL = "ebn0", "esn0"
-_MAX_BITS = 10**9
 _SIZES = "k", "n", "symbol_bits"
+_ASKED_OF = {"target_fer": "of-tables", "k": "of-curves"}  # The page hides each from the other.
+_NO_CURVE = (
+    "This looks like a table of SNR against payload, and not like an error rate that falls with "
+    f"the SNR. Mark the payloads’ column as “{ROLES[PAYLOAD]}”. If it is a curve, give it only "
+    "headings such as SNR and FER."
+)
 CRC_ANSWERS = {
     "": "",
     "overhead": "No, or there is no CRC",
@@ -53,11 +67,11 @@ def stated_answers(document: Document, file_name: str = "") -> dict[str, Any]:
     headings, roles, stated = [], [], document.stated
     for table in document.tables:
         headings += table.headings
-        roles += usual_roles(
-            table.headings, [*zip(*(row.cells for row in table.rows), strict=True)]
-        )
+        roles += payload_roles(table, file_name) or _curve_roles(table, file_name)
     answers: dict[str, Any] = {f"column-{place}": role for place, role in enumerate(roles)}
     answers |= {"name": stated.get("title") or file_name.rpartition(".")[0], "source": file_name}
+    if len(targets := _exported(document, "target")) == 1:
+        answers["target_fer"] = targets.pop()
     if axes := _exported_axes(document):
         answers |= {"axis": axes[0], "crc": "overhead"}
     elif "trace" in stated and "x" in roles:  # AFF3CT's Eb is per payload bit.
@@ -67,13 +81,37 @@ def stated_answers(document: Document, file_name: str = "") -> dict[str, Any]:
     return answers
 
 
+def _curve_roles(table: TextTable, file_name: str) -> list[str]:
+    """Two columns with no headings have the rate that a name such as BLER_vs_SNR.txt states."""
+    named = {*map(role_of, re.findall(r"[A-Za-z]+", file_name))} & set(RATES)
+    if table.headings == ["", ""] and len(named) == 1:
+        return ["x", *named]
+    return usual_roles(table.headings, [*zip(*(row.cells for row in table.rows), strict=True)])
+
+
+def _exported(document: Document, name: str) -> set[str]:
+    return {cell for table in document.tables for cell in exported_cells(table, name)}
+
+
 def _exported_axes(document: Document) -> list[str]:
     columns = ((table, exported_column(table, "axis")) for table in document.tables)
-    return [*{row.cells[at] for table, at in columns if at is not None for row in table.rows}]
+    of_curves = {row.cells[at] for table, at in columns if at is not None for row in table.rows}
+    return [*of_curves | _exported(document, "axis")]
+
+
+def _distinct(names: list[str]) -> list[str]:
+    names, found = [name[:LONGEST_NAME] for name in names], []
+    for name in names:
+        if names.count(name) > 1:
+            numbered = (f"{name[: LONGEST_NAME - 6]} ({n})" for n in itertools.count(1))
+            name = next(free for free in numbered if free not in found and free not in names)
+        found.append(name)
+    return found
 
 
 class ImportForm(forms.Form):
-    reading: Reading | None = None  # Once it is cleaned, if its columns give curves.
+    reading: Reading | TableReading | None = None  # Once it is cleaned, if its columns give any.
+    is_table = False  # Of the SNR that each payload needs.
 
     name = NameField(
         required=False, help_text="Legends show this name, unless the file names its curves itself."
@@ -86,6 +124,13 @@ class ImportForm(forms.Form):
         label="Which SNR is it?",
         error_messages={"required": "Say which SNR the file has. A wrong one moves the curve."},
     )
+    target_fer = NumberField(
+        1e-30,
+        0.999,
+        label="Which FER do its SNRs reach?",
+        help_text="Give the table’s frame error rate, such as 1e-3. Comparisons draw it only at "
+        "that target.",
+    )
     crc = forms.ChoiceField(
         required=False,
         choices=CRC_ANSWERS.items(),
@@ -95,16 +140,16 @@ class ImportForm(forms.Form):
     )
     k = NumberField(
         1,
-        _MAX_BITS,
+        MAX_BITS,
         label="Payload k",
         help_text="Give the number of payload bits in a frame, without the CRC.",
     )
     crc_bits = NumberField(
-        1, 1024, label="CRC bits", help_text="Give this and k if the file’s Eb counts the CRC bits."
+        1, 1024, label="CRC bits", help_text="Give this if the file’s Eb counts the CRC bits."
     )
     n = NumberField(
         1,
-        _MAX_BITS,
+        MAX_BITS,
         label="Length n",
         help_text="Give the number of coded bits in a frame, if you know it.",
     )
@@ -127,7 +172,7 @@ class ImportForm(forms.Form):
         self.document = document
         axes = [(quantity, formatting.axis_name(axis)) for quantity, axis in known_axes().items()]
         self.fields["axis"].choices = [("", ""), *axes]  # type: ignore[attr-defined]
-        self.questions = [self[name] for name in self.fields if name != "blocks"]
+        self.questions = [(self[n], _ASKED_OF.get(n, "")) for n in self.fields if n != "blocks"]
         self.has_blocks = any(len(table.blocks) > 1 for table in document.tables)
         numbers = itertools.count()  # Columns are numbered through all the tables.
         self.tables = [
@@ -150,67 +195,120 @@ class ImportForm(forms.Form):
     def clean(self) -> None:
         answers = self.cleaned_data
         roles = [[answers.get(column.name, "") for column in columns] for _, columns in self.tables]
+        self.is_table = any(PAYLOAD in own for own in roles)
         try:
-            self.reading = Reading(self.document, roles, answers.get("blocks", ""))
+            self.reading = self._read(roles)
         except ScenarioError as error:
             self.add_error(None, str(error))
         if len(_exported_axes(self.document)) > 1:
             self.add_error(None, "Its rows have different axes. Import each axis by itself.")
         if answers.get("axis", "").startswith(_PER_BIT) and not answers.get("crc"):
             self.add_error("crc", "Say whether its Eb counts the CRC.")
-        for name in ("k", "crc_bits") if self._counts_crc else ():
+        for name in ("k", "crc_bits")[self.is_table :] if self._counts_crc else ():
             if name not in self.errors and not answers[name]:
                 self.add_error(name, "This is needed to take the CRC out of the rate.")
+        if self.is_table:
+            self._clean_table()
+
+    def _read(self, roles: list[list[str]]) -> Reading | TableReading:
+        if self.is_table:
+            return TableReading(self.document, roles)
+        for table, own in zip(self.document.tables, roles, strict=True):
+            if set(own) & set(RATES) and payload_roles(table):
+                raise refusal("", _NO_CURVE)
+        return Reading(self.document, roles, self.cleaned_data.get("blocks", ""))
+
+    def _clean_table(self) -> None:
+        if "target_fer" not in self.errors and not self.cleaned_data["target_fer"]:
+            self.add_error("target_fer", "Say which frame error rate the table’s SNRs reach.")
+        lengths, n = [t.stated_length for t in self.snr_tables.values()], self.cleaned_data.get("n")
+        if n and len(lengths) > 1 and not all(lengths):
+            fault = "The file has several tables, which may differ in length."
+            self.add_error("n", f"{fault} Leave this empty, and name each as in E = 108.")
+        elif n and (others := [length for length in lengths if length not in (None, n)]):
+            self.add_error("n", f"The file states a length of {others[0]:,}. Leave this empty.")
 
     @property
     def shift_db(self) -> float:
-        k, crc_bits = self.cleaned_data.get("k"), self.cleaned_data.get("crc_bits")
+        return 0.0 if self.is_table else self._shift_at(self.cleaned_data.get("k"))
+
+    def _shift_at(self, k: int | None) -> float:
+        crc_bits = self.cleaned_data.get("crc_bits")
         return 10 * math.log10(1 + crc_bits / k) if self._counts_crc and k and crc_bits else 0.0
+
+    def _names(self, stated: Iterable[str]) -> list[str]:
+        fallback = self.cleaned_data.get("name") or ("Table" if self.is_table else "Curve")
+        return _distinct([name or fallback for name in stated])
 
     @cached_property
     def curves(self) -> dict[str, list[Point]]:
         """By name, as they will be stored. Questions may still be open."""
-        read = self.reading.curves if self.reading else []
-        fallback = self.cleaned_data.get("name") or "Curve"
-        names = [(curve.name or fallback)[:LONGEST_NAME] for curve in read]
-        curves: dict[str, list[Point]] = {}
-        for name, curve in zip(names, read, strict=True):
-            if names.count(name) > 1:
-                numbered = (f"{name[: LONGEST_NAME - 6]} ({n})" for n in itertools.count(1))
-                name = next(free for free in numbered if free not in curves and free not in names)
-            curves[name] = [
-                p | {"x": round_sweep_value(p["x"] + self.shift_db)} for p in curve.points
-            ]
-        return curves
+        read = self.reading.curves if isinstance(self.reading, Reading) else []
+        return {
+            name: [p | {"x": round_sweep_value(p["x"] + self.shift_db)} for p in curve.points]
+            for name, curve in zip(self._names(curve.name for curve in read), read, strict=True)
+        }
+
+    @cached_property
+    def snr_tables(self) -> dict[str, PayloadTable]:
+        """Likewise."""
+        read = self.reading.tables if isinstance(self.reading, TableReading) else []
+        return {
+            name: table._replace(
+                snrs={k: round_sweep_value(x + self._shift_at(k)) for k, x in table.snrs.items()}
+            )
+            for name, table in zip(self._names(table.name for table in read), read, strict=True)
+        }
 
     @transaction.atomic
     def save(self, team: Team, *, by: User) -> list[Run]:
-        answers, runs = self.cleaned_data, []
-        about = {
-            "source": answers["source"] or "pasted points",
-            "axes": self._axes(),
-            "shift_db": self.shift_db,
-        }
-        for name, points in self.curves.items():
-            run = Run(team=team, owner=by, system=IMPORTED, state=State.DONE, queue=Queue.default())
-            run.name, run.definition = name, about | {"points": points}
-            run.facts = {"points": len(points)} | {n: answers[n] for n in ("n", "k") if answers[n]}
-            run.software_version, run.results_version = simcore.__version__, 0
-            run.ended = timezone.now()
+        answers = self.cleaned_data
+        about = {"source": answers["source"] or "pasted points", "shift_db": self.shift_db}
+        sizes = {name: answers[name] for name in ("n", "k") if answers[name]}
+        runs = [
+            _imported(
+                name,
+                {"axes": self._axes(answers["k"], answers["n"]), "points": points},
+                {"points": len(points)} | sizes,
+            )
+            for name, points in self.curves.items()
+        ]
+        runs += [self._table_run(name, table) for name, table in self.snr_tables.items()]
+        for run in runs:
+            run.team, run.owner, run.definition = team, by, about | run.definition
             run.save()
-            runs.append(run)
         return runs
+
+    def _table_run(self, name: str, table: PayloadTable) -> Run:
+        answers = self.cleaned_data
+        n, bits = table.stated_length or answers["n"], answers["symbol_bits"]
+        data: TableData = {
+            "target_fer": answers["target_fer"],
+            "payloads": [*table.snrs],
+            "snrs": [*table.snrs.values()],
+            "symbols": n / bits if n and bits else None,
+        }
+        axes = [axis._replace(offset_db=0.0) for axis in self._axes(1, n)]  # Rows differ in theirs.
+        facts = {"points": len(table.snrs)} | ({"n": n} if n else {})
+        return _imported(name, {"axes": axes, "points": [], "table": data}, facts)
 
     @property
     def _counts_crc(self) -> bool:
         answers = self.cleaned_data
         return answers.get("axis", "").startswith(_PER_BIT) and answers.get("crc") == "counted"
 
-    def _axes(self) -> list[Axis]:
+    def _axes(self, k: int | None, n: int | None) -> list[Axis]:
         """Its own comes first."""
         swept, known = self.cleaned_data["axis"], known_axes()
-        k, n, bits = (self.cleaned_data[name] for name in _SIZES)
+        bits = self.cleaned_data["symbol_bits"]
         if swept not in (_PER_BIT, _PER_SYMBOL) or not (k and n and bits):
             return [known[swept]]
         per_bit = known[_PER_BIT]._replace(offset_db=-10 * math.log10(k * bits / n))
         return [per_bit, known[_PER_SYMBOL]][:: 1 if swept == _PER_BIT else -1]
+
+
+def _imported(name: str, definition: dict[str, Any], facts: dict[str, int]) -> Run:
+    run = Run(name=name, system=IMPORTED, definition=definition, facts=facts, state=State.DONE)
+    run.software_version, run.results_version = simcore.__version__, 0
+    run.queue, run.ended = Queue.default(), timezone.now()
+    return run

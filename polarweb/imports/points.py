@@ -64,7 +64,7 @@ class PointReader:
         has_rate = point["fer"] is not None or point["ber"] is not None
         if not has_rate and not re.search(r"\d", row.cells[self.columns[self.snr_role]]):
             return None
-        x = self._cell(row, self.snr_role, _read_snr if self.snr_role == "x" else _read_linear_snr)
+        x = self._cell(row, self.snr_role, SNR_READERS[self.snr_role])
         if not has_rate:
             return None
         if x is None:
@@ -139,3 +139,6 @@ def _read_linear_snr(cell: str) -> float:
     if not 1e-10 <= (ratio := read_real(cell)) <= 1e10 or "db" in cell.lower():
         raise ValueError(f"{echo(cell)} is not a linear SNR from 1e-10 to 1e10.")
     return round_sweep_value(10 * math.log10(ratio))
+
+
+SNR_READERS = {"x": _read_snr, "x_linear": _read_linear_snr}

@@ -14,6 +14,7 @@ from polarweb.runs.waiting import WaitReasons
 from simcore.engine.plan import PointPlan
 from simcore.engine.resume import resume_state
 from simcore.figures.curves import Curve, CurveInfo, PlottedCurve, StoredPoint
+from simcore.figures.snr_tables import SnrTable
 from simcore.interface import Axis, Fact
 
 _COMPILING = "Only the first run of its kind has to compile, which takes under a minute."
@@ -31,13 +32,28 @@ class ImportedCurve(PlottedCurve):
         self.fields = {}
 
     def result(self) -> dict[str, Any]:
-        imported = {"source": self.source, "axis": self.own_axis.quantity}
-        return {
-            "status": self.run.state,
-            "scenario": None,
-            "imported": imported,
-            "points": self.points,
-        }
+        return _imported_result(self)
+
+
+class ImportedTable(SnrTable):
+    def __init__(self, run: Run) -> None:
+        axes = [Axis(*axis) for axis in run.definition["axes"]]
+        super().__init__(_info(run), axes, run.definition["table"], run.definition["source"])
+        self.run = run
+
+    def result(self) -> dict[str, Any]:
+        return _imported_result(self) | {"table": self.data}
+
+
+def _imported_result(curve: ImportedCurve | ImportedTable) -> dict[str, Any]:
+    axis = curve.own_axis
+    imported = {"source": curve.source, "axis": axis.quantity, "axis_label": axis.label}
+    return {
+        "status": curve.run.state,
+        "scenario": None,
+        "imported": imported,
+        "points": curve.points,
+    }
 
 
 class RunCurve(Curve):
@@ -115,16 +131,17 @@ class RunCurve(Curve):
         }
 
 
-def curve_of(run: Run) -> RunCurve | ImportedCurve:
-    return ImportedCurve(run) if run.imported else RunCurve(run)
+def curve_of(run: Run) -> RunCurve | ImportedCurve | ImportedTable:
+    if not run.imported:
+        return RunCurve(run)
+    return ImportedTable(run) if "table" in run.definition else ImportedCurve(run)
 
 
 def curves_of(runs: Sequence[Run], *, ber: bool) -> list[PlottedCurve]:
     """Without `ber`, simulated points lack that rate, whose interval is the dearest part."""
     stored = stored_points(runs)
     return [
-        ImportedCurve(run) if run.imported else RunCurve(run, stored[run.pk], ber=ber)
-        for run in runs
+        curve_of(run) if run.imported else RunCurve(run, stored[run.pk], ber=ber) for run in runs
     ]
 
 

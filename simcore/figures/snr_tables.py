@@ -2,10 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypedDict
 
+from simcore.figures import formatting
 from simcore.figures.curves import CurveInfo, PlottedCurve
+from simcore.figures.description import Figure, Look, Scale, Series
 from simcore.interface import Axis, Fact
+
+PAYLOAD_HOVER = "%{x:,d} payload bits\nNeeds "
+_MAX_MARKED_ROWS = 40
 
 
 class TableData(TypedDict):
@@ -45,3 +51,21 @@ class SnrTable(PlottedCurve):
                 shift = 10 * math.log10(payload / symbols) * (1 if axis.quantity == "esn0" else -1)
             rows.append(TableRow(payload, snr + shift, shift))
         return rows
+
+    def series(self, axis: Axis) -> Series:
+        payloads, snrs, _ = zip(*self.rows_on(axis), strict=True)
+        return snr_series(self.key, self.name, self.look, payloads, snrs)
+
+
+def snr_series(
+    key: str, name: str, look: Look, payloads: Sequence[int], snrs: Sequence[float]
+) -> Series:
+    """A long table is a thin line, since its markers would run together."""
+    hollow, hover = [False] * len(snrs), [PAYLOAD_HOVER + "%{y:.2f} dB"] * len(snrs)
+    series = Series(key, name, "curve", look, payloads, snrs, hollow=hollow, hover=hover)
+    return series if len(snrs) <= _MAX_MARKED_ROWS else replace(series, style="guide")
+
+
+def payload_figure(series: list[Series], axis: Axis, fer: float | None) -> Figure:
+    target = f" for FER {formatting.target_rate(fer)}" if fer else ""
+    return Figure(series, Scale("Payload (bits)"), Scale(f"{axis.label}{target} (dB)"))

@@ -14,7 +14,7 @@ from polarweb.plots.designs import DesignChoice
 from polarweb.plots.panels import curve_pictures, pictures
 from polarweb.runs.access import Right, find, find_simulated, why_not
 from polarweb.runs.controls import RunSelection, relabel_run, restart_run, run_again
-from polarweb.runs.curves import RunCurve, curve_of
+from polarweb.runs.curves import ImportedTable, RunCurve, curve_of
 from polarweb.runs.forms import LabelForm
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run
@@ -24,6 +24,7 @@ from simcore.engine.tally import counters_of
 from simcore.figures.figure import chosen_rate, error_rate_figure, overlays_of
 from simcore.figures.formatting import ESTIMATE_NOTE
 from simcore.figures.screen import plotly_figure
+from simcore.figures.snr_tables import payload_figure
 from simcore.points import count_of
 from simcore.scenario.typed import write_typed_toml
 
@@ -31,6 +32,9 @@ from simcore.scenario.typed import write_typed_toml
 def page(request: SignedInRequest, run_id: int) -> HttpResponse:
     run, rate = find(Run, request.user, run_id), chosen_rate(request.GET)
     curve = curve_of(run)
+    may_change = not why_not(request.user, run, Right.CHANGE)
+    if isinstance(curve, ImportedTable):
+        return render(request, "runs/table.html", _table(curve) | {"may_change": may_change})
     if "rate" not in request.GET and run.imported and all(p["fer"] is None for p in curve.points):
         rate = "ber"
     context = {
@@ -40,11 +44,18 @@ def page(request: SignedInRequest, run_id: int) -> HttpResponse:
         "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, rate)),
         "few_errors": FEW_ERRORS,
         "estimate_note": ESTIMATE_NOTE,
-        "may_change": not why_not(request.user, run, Right.CHANGE),
+        "may_change": may_change,
     }
     if not isinstance(curve, RunCurve):
         return render(request, "runs/imported.html", context)
     return render(request, "runs/run.html", context | _details(request, curve, rate))
+
+
+def _table(table: ImportedTable) -> dict[str, Any]:
+    axis = table.own_axis
+    figure = plotly_figure(payload_figure([table.series(axis)], axis, table.target_fer))
+    rows = table.rows_on(axis)
+    return {"curve": table, "run": table.run, "rate": "fer", "figure": figure, "rows": rows}
 
 
 def _details(request: SignedInRequest, curve: RunCurve, rate: str) -> dict[str, Any]:
