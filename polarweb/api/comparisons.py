@@ -27,8 +27,8 @@ from polarweb.teams.trash import delete_work, restore_work
 from simcore.figures.differences import differences, unequal_terms
 from simcore.figures.figure import simulated
 from simcore.figures.snr_tables import SnrTable
+from simcore.results.comparing import estimate_keys
 from simcore.scenario.errors import refusal
-from simcore.stats.crossing import Estimate
 
 router = Router()
 _VIEW = "Any query parameter of the comparison's page, such as `target`, `axis` or `hide`."
@@ -224,7 +224,7 @@ def _answer(comparison: Comparison) -> dict[str, Any]:
         "tables": [_table(comparison, table) for table in comparison.tables],
         "gaps": [
             {"ahead": gap.ahead.curve.info.number, "behind": gap.behind.curve.info.number}
-            | _figures(gap.size, gap.has_interval)
+            | estimate_keys(gap.size, gap.has_interval)
             | {"resolved": gap.has_interval and gap.size.resolved}
             for gap in gaps(comparison.all_required_snrs, comparison.reference)
         ],
@@ -251,7 +251,7 @@ def _curve(comparison: Comparison, required: RequiredSnr) -> dict[str, Any]:
         "name": curve.name,
         "hidden": curve.key in comparison.hidden,
         "points": points,
-        "needed": required.snr and _figures(required.snr, required.has_interval),
+        "needed": required.snr and estimate_keys(required.snr, required.has_interval),
         "value": fact_value(required, comparison.against, comparison.all_required_snrs),
         "doubt": required.crossing.doubt,
     }
@@ -261,7 +261,3 @@ def _table(comparison: Comparison, table: SnrTable) -> dict[str, Any]:
     series = table.series(comparison.axis)
     about = {"run": table.info.number, "name": table.name, "hidden": table.key in comparison.hidden}
     return about | {"target_fer": table.target_fer, "payloads": series.x, "snrs": series.y}
-
-
-def _figures(estimate: Estimate, has_interval: bool) -> dict[str, Any]:
-    return estimate._asdict() | ({} if has_interval else {"low": None, "high": None})

@@ -5,12 +5,23 @@ from pydantic import Base64Bytes, Field
 
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.api.checking import checked, team_for
-from polarweb.api.schemas import Id, ImportedPoint, Request, Started
+from polarweb.api.schemas import Created, Id, ImportedPoint, Refusal, Request, Started
 from polarweb.imports.files import read_document, text_of
 from polarweb.imports.forms import ImportForm, stated_answers
+from polarweb.imports.results import result_in
+from polarweb.runs.models import Run
+from polarweb.runs.uploads import upload_run
+from simcore.results.counts import checked_result
 from simcore.scenario.errors import refusal
+from simcore.scenario.files import LARGEST_FILE, decode_text, read_tables
 
 router = Router()
+_TAKES_A_RESULT = {
+    "requestBody": {
+        "required": True,
+        "content": {"application/json": {"schema": {"type": "object"}}},
+    }
+}
 
 
 class ImportRequest(Request):
@@ -94,11 +105,26 @@ def import_curves(
     return Status(201, {"runs": [run.pk for run in runs], "team": runs[0].team_id} | _account(form))
 
 
+@router.post(
+    "/uploads",
+    response={201: Created, 422: Refusal},
+    summary="Upload a result as a run",
+    openapi_extra=_TAKES_A_RESULT,
+)
+def upload_result(request: SignedInRequest, team: Id | None = None) -> Status[Run]:
+    """The body is what `simcore run --json` prints. The run is marked as uploaded."""
+    result = checked_result(read_tables(decode_text(request.read(LARGEST_FILE + 1))))
+    return Status(201, upload_run(result, team_for(request.user, team), by=request.user))
+
+
 def _answered(body: ImportRequest) -> ImportForm:
     if (body.text is None) == (body.file is None):
         raise refusal("text", "Give either text or file.")
     text = (body.text or "").encode(errors="replace").decode()  # JSON can hold half a character.
-    document = read_document(text if body.file is None else text_of(body.file))
+    text = text if body.file is None else text_of(body.file)
+    if result_in(text):
+        raise refusal("text", "This is a result of the simulator. Send it to POST /api/uploads.")
+    document = read_document(text)
     stated = stated_answers(document, body.source or "") | {"name": document.stated.get("title")}
     answers = stated | body.model_dump(exclude_none=True, exclude={"file"})
     answers |= {f"column-{place}": role for place, role in enumerate(body.columns or ())}

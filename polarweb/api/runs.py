@@ -26,11 +26,11 @@ from polarweb.runs import controls
 from polarweb.runs.access import Right, find, find_simulated
 from polarweb.runs.codes import design_at
 from polarweb.runs.controls import ORDERS, RunSelection
-from polarweb.runs.curves import curve_of
+from polarweb.runs.curves import RunCurve, curve_of
 from polarweb.runs.forms import LabelForm, RunFilter
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.listing import for_listing
-from polarweb.runs.models import Description, Run
+from polarweb.runs.models import Description, Run, State
 from polarweb.runs.top_up import top_up_runs
 from polarweb.runs.waiting import WaitReasons
 from polarweb.teams.trash import delete_work, restore_work
@@ -43,6 +43,7 @@ Control = Literal["pause", "resume", "cancel"]
 
 
 class RunDetail(RunResult):
+    progress: float = Field(description="The share of its work that is done, from 0 to 1.")
     automatic: list[str] = Field(
         description="The fields of `scenario` that were left empty. Leave them out of a changed "
         "scenario, so that they follow the other fields."
@@ -100,7 +101,9 @@ def read_run(request: SignedInRequest, id: int) -> dict[str, Any]:
     run = find(Run, request.user, id)
     notes = {"failure": run.failure or None, "waiting": WaitReasons().reason(run) or None}
     summary = RunSummary.from_orm(run).dict() | {"automatic": run.automatic}
-    return summary | curve_of(run).result() | notes
+    curve = curve_of(run)
+    share = curve.share_done if isinstance(curve, RunCurve) and run.state != State.DONE else 1
+    return summary | curve.result() | notes | {"progress": share}
 
 
 @router.patch("/runs/{int:id}", response=RunDetail, summary="Rename or tag a run")

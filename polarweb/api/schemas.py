@@ -19,6 +19,7 @@ from simcore.systems import all_systems
 
 ExportKind = Literal["pdf", "svg", "png", "tex", "csv", "mat"]
 Id = Annotated[int, Field(ge=0, le=LARGEST_ID)]
+_UPLOADED = Field(description="Whether it began with counts that were made elsewhere.")
 
 
 class Request(BaseModel):
@@ -83,6 +84,7 @@ class RunSummary(Schema):
     ended: datetime | None
     software_version: str
     results_version: int
+    uploaded: bool = _UPLOADED
 
 
 class ImportedPoint(PointReport):
@@ -106,6 +108,7 @@ class RunResult(Remarks):
     ended: datetime | None
     software_version: str
     results_version: int
+    uploaded: bool = _UPLOADED
     scenario: dict[str, Any] | None = Field(
         description="The scenario with its defaults filled in. It is null for an imported curve."
     )

@@ -88,10 +88,16 @@ def fact_value(required: RequiredSnr, name: str, among: list[RequiredSnr]) -> fl
     if name == PLACE:
         return among.index(required) + 1
     if name == MEASURED_TIME:
-        return None if curve.info.imported or curve.info.design_only else _frame_time(required)
+        return _frame_time(required) if _is_timed(curve) else None
     if name.startswith(WORK):
         return _work(required) if name == WORK + _work_unit(curve) else None
     return curve.facts[name].value if name in curve.facts else curve.fields.get(name)
+
+
+def _is_timed(curve: PlottedCurve) -> bool:
+    """With a baseline, a point's seconds cover two decoders."""
+    has_baseline = any(path.startswith("baseline.") for path in curve.fields)
+    return not (curve.info.imported or curve.info.design_only or has_baseline)
 
 
 def _work(required: RequiredSnr) -> float | None:

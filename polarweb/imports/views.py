@@ -9,6 +9,9 @@ from polarweb.common.refused import Refused
 from polarweb.imports.files import read_document, text_of
 from polarweb.imports.forms import ImportForm, stated_answers
 from polarweb.imports.preview import preview_of
+from polarweb.imports.results import result_in, result_preview
+from polarweb.runs.uploads import upload_run
+from simcore.results.counts import CheckedResult
 from simcore.scenario.errors import ScenarioError
 from simcore.scenario.files import LARGEST_FILE
 
@@ -20,6 +23,8 @@ def page(request: SignedInRequest) -> HttpResponse:
         return render(request, "imports/page.html")
     try:
         text = text_of(upload.read(LARGEST_FILE + 1)) if upload else text
+        if result := result_in(text):
+            return _upload(request, result, text)
         document = read_document(text)
     except ScenarioError as error:
         kept = "" if "\0" in text else text
@@ -42,6 +47,15 @@ def page(request: SignedInRequest) -> HttpResponse:
         response = render(request, "imports/_reading.html", context)
         return trigger_client_event(response, "polarweb:refreshed", after="settle")
     return render(request, "imports/page.html", context)
+
+
+def _upload(request: SignedInRequest, result: CheckedResult, text: str) -> HttpResponse:
+    if "answered" in request.POST:
+        try:
+            return _opened(request, [upload_run(result, named_team(request), by=request.user).pk])
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+    return render(request, "imports/result.html", result_preview(result) | {"text": text})
 
 
 def _opened(request: SignedInRequest, run_ids: list[int]) -> HttpResponse:

@@ -122,6 +122,7 @@ class RunCurve(Curve):
 
     def result(self) -> dict[str, Any]:
         return {
+            **({"uploaded": True} if self.run.uploaded else {}),
             "status": self.run.state,
             "scenario": self.scenario.to_dict(),
             "points": [{k: v for k, v in p.items() if k != "design"} for p in self.points],
@@ -156,6 +157,7 @@ def _info(run: Run) -> CurveInfo:
         design_only=run.design_only,
         imported=run.imported,
         shipped=run.shipped,
+        uploaded=run.uploaded,
         active=run.active,
         url=run.get_absolute_url(),
         grid_id=run.grid_id,

@@ -15,6 +15,7 @@ urlpatterns = [
     path("runs/<int:run_id>/resume/", run.control, {"order": resume}, name="resume"),
     path("runs/<int:run_id>/cancel/", run.control, {"order": cancel}, name="cancel"),
     path("runs/<int:run_id>/restart/", run.restart, name="restart"),
+    path("runs/<int:run_id>/design/", run.design, name="design"),
     path("runs/<int:run_id>/again/", run.again, name="again"),
     path("runs/<int:run_id>/rename/", run.label, name="rename"),
     path("runs/<int:run_id>/codes/<int:place>/", files.code_page, name="code"),

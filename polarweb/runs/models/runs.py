@@ -176,6 +176,7 @@ class Run(TeamWork):
         terms = [f"{path}={_searched(v)}" for path, v in fields.items() if not isinstance(v, list)]
         terms += [f"tag={tag}" for tag in self.tags]
         names = self.name, self.system, self.grid.name if self.grid else ""
+        terms += ["uploaded"] * self.uploaded
         self.words = f" {' '.join([*names, *terms])} ".casefold()
 
     def note_facts(self) -> None:

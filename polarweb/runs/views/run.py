@@ -18,6 +18,7 @@ from polarweb.runs.curves import ImportedTable, RunCurve, curve_of
 from polarweb.runs.forms import LabelForm
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run
+from polarweb.runs.uploads import design_upload, lacks_designs
 from polarweb.runs.waiting import WaitReasons
 from simcore.engine.report import FEW_ERRORS
 from simcore.engine.tally import counters_of
@@ -70,6 +71,7 @@ def _details(request: SignedInRequest, curve: RunCurve, rate: str) -> dict[str, 
     shown = shown_version(request, "designs") == (version := choice.version())
     return {
         "who_stopped": WaitReasons().who_stopped(curve.run),
+        "lacks_designs": lacks_designs(curve.run),
         "choice": choice,
         "version": version,
         "pictures": [] if shown else pictures(*choice.load()),
@@ -104,6 +106,12 @@ def simulate(request: SignedInRequest, run_id: int) -> HttpResponse:
     """Start a new run of what this one designed."""
     run = find_simulated(request.user, run_id, Right.CHANGE)
     return redirect(start_run(run.designed, by=request.user, team=run.team))
+
+
+@require_POST
+def design(request: SignedInRequest, run_id: int) -> HttpResponse:
+    design_upload(run := find_simulated(request.user, run_id, Right.CHANGE), by=request.user)
+    return redirect(run)
 
 
 def label(request: SignedInRequest, run_id: int) -> HttpResponse:

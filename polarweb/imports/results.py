@@ -1,0 +1,31 @@
+"""A result of `simcore run` among the files that people import."""
+
+import re
+from typing import Any
+
+from simcore.engine.report import FEW_ERRORS, report_points
+from simcore.figures.figure import error_rate_figure
+from simcore.figures.screen import plotly_figure
+from simcore.results.counts import CheckedResult, checked_result
+from simcore.results.reading import ResultCurve
+from simcore.scenario.files import read_tables
+from simcore.systems import results_version_of
+
+
+def result_in(text: str) -> CheckedResult | None:
+    """None if the text is not meant as one. Its counts must never be read as columns."""
+    if not (re.match(r"\ufeff?\s*[{\[]", text) and '"scenario"' in text):
+        return None
+    return checked_result(read_tables(text))
+
+
+def result_preview(result: CheckedResult) -> dict[str, Any]:
+    scenario = result.scenario
+    points = report_points(scenario, result.progress.items())
+    curve = ResultCurve({"scenario": scenario.to_dict(), "points": points, "uploaded": True}, 1)
+    return {
+        "curve": curve,
+        "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, "fer")),
+        "few_errors": FEW_ERRORS,
+        "is_current": result.results_version == results_version_of(scenario),
+    }

@@ -1,0 +1,185 @@
+"""The counts in a result from elsewhere, checked for sense before a site stores them.
+
+These checks find damage and careless edits. They cannot show that the counts were simulated.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, NamedTuple, cast
+
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, ValidationError
+
+from simcore.engine.plan import PointPlan, Progress, StopReason
+from simcore.engine.report import beyond_target, report_point
+from simcore.importance_sampling.estimate import PLAIN_SHARE
+from simcore.interface import Tally
+from simcore.results.reading import scenario_in
+from simcore.scenario.errors import Problem, ScenarioError, refusal
+from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Decibels, Scenario
+from simcore.systems import results_version_of, system_of
+
+_COUNTS = "frames", "frame_errors", "bits", "bit_errors"
+_WHOLE = "Give the whole of what `simcore run --json` prints, or `simcore.run` returns."
+_ROUNDING = 1e-3  # Other programs write JSON with fewer digits.
+
+_Number = (
+    Annotated[StrictInt, Field(ge=0, le=10**30)]
+    | Annotated[float, Field(ge=0, le=1e30, strict=True)]
+)
+_Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,49}$")]
+_Counts = Annotated[dict[_Name, _Number | list[_Number]], Field(max_length=50)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class _Shown(_Part):
+    x: Decibels
+    frames: int
+    frame_errors: int
+    bits: int
+    bit_errors: int
+    fer: float | None
+    ber: float | None
+    seconds: float = Field(ge=0, le=1e12)
+
+
+class _Kept(_Part):
+    x: Decibels
+    chunks: int = Field(ge=0, le=LARGEST_COUNT)
+    folded: _Counts
+    tail: _Counts
+
+
+class _State(_Part):
+    results_version: int = Field(ge=1, le=10**6)
+    points: list[_Kept] = Field(max_length=MAX_POINTS)
+
+
+class _Result(_Part):
+    scenario: dict[str, Any]
+    points: list[_Shown] = Field(min_length=1, max_length=MAX_POINTS)
+    resume: _State
+    software_version: str = Field("unknown", pattern=r"^[\w.+-]{1,50}$")
+
+
+class CheckedResult(NamedTuple):
+    scenario: Scenario
+    progress: dict[float, Progress]  # A point that had not ended is cancelled.
+    results_version: int
+    software_version: str  # Only a site's results state it.
+
+
+def checked_result(data: object) -> CheckedResult:
+    result = _read(data)
+    try:
+        scenario = scenario_in(result.model_dump(include={"scenario"}))
+    except ScenarioError as error:
+        paths = ((f"scenario.{field}".rstrip("."), text) for field, text in error.problems)
+        raise ScenarioError(Problem(*pair) for pair in paths) from None
+    xs, kept = [point.x for point in result.points], {p.x: p for p in result.resume.points}
+    if sorted(xs) != sorted(scenario.sweep.points) or not kept.keys() <= set(xs):
+        raise refusal("points", f"They are not the points of the scenario's sweep. {_WHOLE}")
+    version = result.resume.results_version
+    found = {
+        point.x: _progress(scenario, point, kept.get(point.x), version) for point in result.points
+    }
+    if not any(state.folded or state.tail for state in found.values()):
+        raise refusal("points", "No point has any frames, so there is nothing to upload.")
+    for x in beyond_target(scenario, found):
+        found[x].stop_reason = StopReason.SKIPPED
+    for state in found.values():
+        state.stop_reason = state.stop_reason or StopReason.CANCELLED
+    progress = {x: found[x] for x in scenario.sweep.points}
+    return CheckedResult(scenario, progress, version, result.software_version)
+
+
+def _read(data: object) -> _Result:
+    try:
+        return _Result.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(str(step)[:50] for step in first["loc"][:5])
+        fault = first["msg"] if where else "It is no table"
+        message = f"This is not a result as Polarweb writes it. {fault}. {_WHOLE}"
+        raise refusal(where.encode(errors="replace").decode(), message) from None
+
+
+def _progress(scenario: Scenario, shown: _Shown, kept: _Kept | None, version: int) -> Progress:
+    plan, state = PointPlan(scenario, shown.x), Progress()
+    if kept:
+        folded, tail = cast(Tally, kept.folded), cast(Tally, kept.tail)
+        state = Progress(folded, tail, kept.chunks, kept.chunks)
+    for tally in [tally for tally in (state.folded, state.tail) if tally][:1]:
+        tally["seconds"] = shown.seconds
+    try:
+        fault = next(_faults(plan, state, shown, version == results_version_of(scenario)), "")
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        fault = "its counters are not those of its scenario"
+    if fault:
+        raise refusal("points", f"The point at {shown.x:g} dB cannot be right: {fault}.")
+    state.stop_reason = plan.stop_reason(state.total(plan.counters))
+    return state
+
+
+def _faults(plan: PointPlan, state: Progress, shown: _Shown, is_current: bool) -> Iterator[str]:
+    for tally in filter(None, (state.folded, state.tail)):
+        yield from _tally_faults(plan.scenario, tally)
+    point = report_point(plan.scenario, plan.x, state)
+    for name, value in point.items():
+        yield from _value_faults(name, value, point["frames"])
+    stated, counted = shown.model_dump(), dict(point)
+    for name in (*_COUNTS, "fer", "ber"):
+        tolerance = 0 if name in _COUNTS else _ROUNDING
+        if not math.isclose(stated[name] or 0, cast(float, counted[name] or 0), rel_tol=tolerance):
+            yield f"its {name} is {stated[name]}, but the counts under resume give {counted[name]}"
+    if point["frames"] > plan.max_frames:
+        yield f"it has {point['frames']:,} frames, beyond its budget of {plan.max_frames:,}"
+    if is_current:  # Another version may have cut its chunks otherwise, and is never topped up.
+        yield from _chunk_faults(plan, state)
+
+
+def _tally_faults(scenario: Scenario, tally: Mapping[str, Any]) -> Iterator[str]:
+    frames, failures, bits, errors, squared = (tally[n] for n in (*_COUNTS, "bit_errors_squared"))
+    if not frames or not all(isinstance(tally[name], int) for name in _COUNTS):
+        yield "its counts are not whole numbers of frames and bits"
+    if failures > frames:
+        yield f"it has {failures:,} frame errors in {frames:,} frames"
+    system, (size, rest) = system_of(scenario), divmod(bits, frames)
+    facts = system.facts(scenario)
+    payload = facts.get("frame_bits") or facts.get("k")
+    if rest or (payload and size % payload.value):
+        yield f"its {frames:,} frames do not hold {bits:,} bits"
+    if errors > failures * size or not errors**2 <= squared * failures <= errors * size * failures:
+        yield f"its {errors:,} bit errors do not fit {failures:,} failed frames of {size:,} bits"
+    for name, empty in system.empty_tally(scenario).items():
+        if isinstance(empty, list) and empty and len(tally.get(name, empty)) != len(empty):
+            yield f"its {name} has not {len(empty):,} entries"
+    if scenario.importance_sampling:
+        most = failures / PLAIN_SHARE * (1 + _ROUNDING)
+        if not tally["largest_score"] <= tally["score"] <= most:
+            yield f"its weights do not fit {failures:,} failed frames"
+
+
+def _value_faults(name: str, value: object, frames: int) -> Iterator[str]:
+    if isinstance(value, dict):
+        for inner, entry in value.items():
+            yield from _value_faults(inner, entry, frames)
+    elif isinstance(value, int | float) and name != "x":
+        of_frames = name.endswith("_errors") and name != "bit_errors"
+        if not 0 <= value <= (frames if of_frames else math.inf):
+            yield f"its {name} would be {value}"
+
+
+def _chunk_faults(plan: PointPlan, state: Progress) -> Iterator[str]:
+    """A top-up equals a fresh run only if the counts end where that run's chunks do."""
+    frames, sizes, chunks = state.folded.get("frames", 0), plan.sizes, state.next_fold
+    cut_short = state.tail.get("frames", 0)
+    if frames != sizes.frames_before(chunks) or (
+        cut_short and (cut_short >= sizes.size(chunks) or frames + cut_short != plan.max_frames)
+    ):
+        yield f"its scenario does not stop after {frames + cut_short:,} frames"
+    errors = state.folded.get("frame_errors", 0)
+    if chunks and errors - (0 if cut_short else sizes.size(chunks - 1)) >= plan.frame_errors:
+        yield f"its scenario would have stopped before {errors:,} frame errors"
