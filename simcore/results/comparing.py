@@ -28,7 +28,8 @@ class Comparison(dict[str, Any]):
         target = f"{self['rate'].upper()} {formatting.target_rate(self['target'])}"
         yield f"{self['axis_label']} needed at {target}:"
         for curve in self["curves"]:
-            yield f"  {curve['name']}: {_in_words(curve['needed']) if curve['needed'] else 'not known'}"
+            needed = _in_words(curve["needed"]) if curve["needed"] else "not known"
+            yield f"  {curve['name']}: {needed}"
 
     def _remarks(self) -> Iterator[str]:
         names = [f"“{curve['name']}”" for curve in self["curves"]]

@@ -1,0 +1,176 @@
+"""Results that were made elsewhere, as runs."""
+
+import copy
+import io
+import json
+
+import pytest
+
+import simcore
+from polarweb.runs.models import Run
+from tests.scenarios import awgn, counts, fixed_frames, lattice, mimo
+from tests.site.working import work_off
+
+SWEEP = {"sweep__values": [1, 2, 5], "stop__max_frames": 1001, "code__crc": "crc6"}
+TILTED = {"estimator": "importance-sampling", "stop__max_frames": 500}
+
+
+@pytest.fixture(scope="module")
+def result():
+    return simcore.run(awgn(**SWEEP))
+
+
+@pytest.fixture
+def upload(api):
+    return lambda result: api("POST", "/uploads", result, 201)["id"]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        awgn(**SWEEP),
+        awgn(sweep__values=[3, 1, 4, 5], stop__target_fer=0.1),
+        awgn(**fixed_frames(3)),
+        pytest.param(awgn(**TILTED), marks=pytest.mark.slow),
+        pytest.param(mimo(code__scheme="1d"), marks=pytest.mark.slow),
+        pytest.param(lattice(), marks=pytest.mark.slow),
+    ],
+)
+def test_an_upload_is_an_ended_run_with_the_result_s_points(api, upload, signed_in, fields):
+    made = simcore.run(fields)
+
+    run = api("GET", f"/runs/{upload(made)}")
+
+    assert (run["status"], run["uploaded"], run["progress"]) == ("done", True, 1)
+    assert {name: run[name] for name in made} == made
+    assert api("GET", f"/runs/{upload(run)}")["points"] == made["points"]
+    for view in ("curves", "needed", "designs"):
+        assert b"(uploaded)" in signed_in.get(f"/compare/?runs={run['id']}&view={view}").content
+
+
+def test_a_topped_up_upload_equals_a_fresh_run_and_keeps_its_mark(api, upload, result):
+    number = upload(result)
+
+    api("POST", f"/runs/{number}/top-up", {"frame_errors": 300, "max_frames": 5000, "add": [3]})
+    work_off()
+
+    run = api("GET", f"/runs/{number}")
+    assert counts(run["points"]) == counts(simcore.run(run["scenario"])["points"])
+    assert (run["status"], run["uploaded"], run["points"][2]["frames"]) == ("done", True, 5000)
+
+
+def test_an_interrupted_result_resumes_to_the_counts_of_a_whole_run(api, upload):
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(simcore.Interrupted) as caught:
+        simcore.run(awgn(**SWEEP), jobs=1, on_progress=interrupt)
+    number = upload(caught.value.result)
+    assert api("GET", f"/runs/{number}")["status"] == "cancelled"
+
+    api("POST", f"/runs/{number}/resume")
+    work_off()
+
+    whole = simcore.run(awgn(**SWEEP))
+    assert counts(api("GET", f"/runs/{number}")["points"]) == counts(whole["points"])
+
+
+def test_a_result_of_another_version_opens_but_is_not_topped_up(api, upload, result, signed_in):
+    old = copy.deepcopy(result)
+    old["resume"]["results_version"] += 50
+
+    number = upload(old)
+
+    assert signed_in.get(f"/runs/{number}/").status_code == 200
+    assert "version" in api("POST", f"/runs/{number}/top-up", {"add": [3]}, 409)["detail"]
+
+
+def test_every_page_and_export_marks_an_upload(api, upload, result, signed_in):
+    number = upload(result)
+    saved = api("POST", "/comparisons", {"name": "Kept", "runs": [number]}, 201)["id"]
+    api("POST", f"/comparisons/{saved}/freeze")
+    exports = [f"/compare/export.{kind}?runs={number}" for kind in ("csv", "mat", "tex")]
+    pages = ["/runs/?q=uploaded", f"/runs/{number}/", f"/runs/{number}/result.json"]
+    pages += [api("GET", f"/comparisons/{saved}")["link"]]
+
+    for address in pages + exports:
+        content = signed_in.get(address).content.replace(b'value="uploaded"', b"")
+        assert b"uploaded" in content, address
+
+
+def test_running_an_upload_again_reuses_none_of_its_counts(api, upload, result):
+    again = api("POST", f"/runs/{upload(result)}/again", status=201)["id"]
+
+    run = api("GET", f"/runs/{again}")
+
+    assert (run["uploaded"], [point["frames"] for point in run["points"]]) == (False, [0, 0, 0])
+
+
+def test_designing_an_upload_s_codes_changes_no_count(api, upload, result, signed_in):
+    number = upload(result)
+
+    signed_in.post(f"/runs/{number}/design/")
+    work_off()
+
+    run = api("GET", f"/runs/{number}")
+    assert (run["status"], run["points"]) == ("done", result["points"])
+    assert len(api("GET", f"/runs/{number}/designs")["designs"]) == 3
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_the_import_page_previews_a_result_and_then_uploads_it(signed_in, result, encoding):
+    file = io.BytesIO(json.dumps(result, indent=2).encode(encoding))
+
+    preview = signed_in.post("/import/", {"file": file})
+    assert (Run.objects.count(), b"Upload a result" in preview.content) == (0, True)
+    signed_in.post("/import/", {"text": preview.context["text"], "answered": "1"})
+
+    assert (Run.objects.get().uploaded, Run.objects.get().system) == (True, "polar-awgn")
+
+
+def both(**changes):
+    """Changes a count wherever the result's first point holds it."""
+
+    def change(result):
+        point = result["points"][0]
+        point |= changes
+        result["resume"]["points"][0]["folded"] |= changes
+        point["fer"] = point["frame_errors"] / point["frames"]
+        point["ber"] = point["bit_errors"] / point["bits"]
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda r: r.pop("resume"), "resume: This is not a result"),
+        (lambda r: r["points"].pop(), "not the points of the scenario"),
+        (lambda r: r["points"][0].update(fer=1e-9), "its fer is 1e-09"),
+        (lambda r: r["points"][0].update(frame_errors=1), "its frame_errors is 1"),
+        (lambda r: r["points"][0].update(seconds=float("nan")), "points.0.seconds"),
+        (lambda r: r["scenario"]["code"].update(k=500), "scenario.code.k"),
+        (lambda r: r["scenario"]["code"].update(k=60), "do not hold"),
+        (lambda r: r["scenario"]["stop"].update(max_frames=500), "beyond its budget"),
+        (lambda r: r["scenario"]["stop"].update(max_frames=5000), "does not stop after 1,001"),
+        (lambda r: r["scenario"]["stop"].update(frame_errors=10), "would have stopped"),
+        (both(frame_errors=10**6), "1,000,000 frame errors in"),
+        (both(frame_errors=-1), "resume.points.0.folded.frame_errors"),
+        (both(frame_errors=99.5), "points.0.frame_errors"),
+        (both(bit_errors=10**6), "bit errors do not fit"),
+        (both(bit_errors_squared=1), "bit errors do not fit"),
+        (both(undetected_errors=10**6), "its undetected_errors would be"),
+        (both(undetected_errors=[1, 2]), "its counters are not"),
+    ],
+)
+def test_counts_that_cannot_be_right_are_refused(api, result, change, words):
+    change(damaged := copy.deepcopy(result))
+
+    assert words in api("POST", "/uploads", damaged, 422)["detail"]
+    assert not Run.objects.exists()
+
+
+def test_an_upload_has_a_size_limit(api, result):
+    padded = result | {"note": "x" * 2**21}
+
+    assert "2 MiB" in api("POST", "/uploads", padded, 422)["detail"]
