@@ -31,6 +31,7 @@ from polarweb.runs.forms import LabelForm, RunFilter
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.listing import for_listing
 from polarweb.runs.models import Description, Run, State
+from polarweb.runs.stored_points import shown_values
 from polarweb.runs.top_up import top_up_runs
 from polarweb.runs.waiting import WaitReasons
 from polarweb.teams.trash import delete_work, restore_work
@@ -90,7 +91,7 @@ def create_run(
     request: SignedInRequest, team: Id | None = None, design_only: bool = False
 ) -> Status[Run]:
     scenario = read_scenario(request.read(LARGEST_FILE + 1))
-    if not design_only and (problem := scenario.why_no_frames()):
+    if problem := scenario.why_no_design() if design_only else scenario.why_no_frames():
         raise simcore.ScenarioError([problem])
     named = team_for(request.user, team)
     return Status(201, start_run(scenario, by=request.user, team=named, design_only=design_only))
@@ -148,7 +149,7 @@ def read_designs(request: SignedInRequest, id: int) -> dict[str, Any]:
     """As `simcore design --json` prints them."""
     run = find_simulated(request.user, id)
     ready = set(Description.objects.filter(point__run=run).values_list("point__x", flat=True))
-    places = (place for place, x in enumerate(run.scenario.sweep.points) if x in ready)
+    places = (place for place, x in enumerate(shown_values(run)) if x in ready)
     return {"scenario": run.scenario.to_dict(), "designs": [design_at(run, p) for p in places]}
 
 

@@ -12,6 +12,7 @@ from polarweb.runs.models import Run, State
 from polarweb.runs.scenario_summary import warnings_of
 from simcore.codes.polar.conventions import crc_as_read
 from simcore.engine.report import PointReport
+from simcore.engine.required import Required
 from simcore.scenario.errors import Problem
 from simcore.scenario.loading import parse_scenario
 from simcore.scenario.model import MAX_POINTS, Count, Decibels, Scenario
@@ -121,6 +122,12 @@ class RunResult(Remarks):
         "`target_fer`, `payloads` and `snrs`.",
     )
     points: list[PointReport | ImportedPoint]
+    required: Required | None = Field(
+        None, description="The SNR at `stop.target_fer`, if the run finds its own points."
+    )
+    required_note: str | None = Field(
+        None, description="For such a run, why `required` is null, or why to distrust it."
+    )
     failure: str | None = Field(description="The cause, if the run failed.")
     waiting: str | None = Field(description="The reason why the run waits, if it does.")
     resume: dict[str, Any] | None = Field(

@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from simcore.engine.report import FEW_ERRORS, report_points
+from simcore.engine.report import FEW_ERRORS
+from simcore.engine.result import result_of
 from simcore.figures.figure import error_rate_figure
 from simcore.figures.screen import plotly_figure
 from simcore.results.counts import CheckedResult, checked_result
@@ -21,8 +22,8 @@ def result_in(text: str) -> CheckedResult | None:
 
 def result_preview(result: CheckedResult) -> dict[str, Any]:
     scenario = result.scenario
-    points = report_points(scenario, result.progress.items())
-    curve = ResultCurve({"scenario": scenario.to_dict(), "points": points, "uploaded": True}, 1)
+    shown = result_of(scenario, result.progress, result.results_version)
+    curve = ResultCurve(shown | {"uploaded": True}, 1)
     return {
         "curve": curve,
         "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, "fer")),

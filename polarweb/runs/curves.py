@@ -11,8 +11,10 @@ from django.urls import reverse
 from polarweb.runs.models import OPEN_REASONS, Batch, Description, Run
 from polarweb.runs.stored_points import stored_points
 from polarweb.runs.waiting import WaitReasons
+from simcore.engine.finding import share_found
 from simcore.engine.plan import PointPlan
-from simcore.engine.resume import resume_state
+from simcore.engine.required import required_keys, required_words
+from simcore.engine.result import result_of
 from simcore.figures.curves import Curve, CurveInfo, PlottedCurve, StoredPoint
 from simcore.figures.snr_tables import SnrTable
 from simcore.interface import Axis, Fact
@@ -81,8 +83,17 @@ class RunCurve(Curve):
     def share_done(self) -> float:
         if self.run.design_only:  # Building the codes counts for as much as describing a point.
             return (self._share_designed + self.points_ended) / (1 + len(self.stored))
+        if self.scenario.finds_points:
+            return share_found(self.scenario, {p.x: p.progress for p in self.stored})
         shares = [PointPlan(self.scenario, p.x).share_done(p.progress) for p in self.stored]
         return sum(shares) / len(shares)
+
+    @property
+    def answer(self) -> str:
+        """What a run that finds its own SNR has found, once it has stopped."""
+        if self.run.active:
+            return ""
+        return required_words(self.scenario, required_keys(self.scenario, self.progress))
 
     @property
     def delay(self) -> str:
@@ -121,15 +132,9 @@ class RunCurve(Curve):
         return history or self.run.designs.values_list("code__history", flat=True).first() or []
 
     def result(self) -> dict[str, Any]:
-        return {
-            **({"uploaded": True} if self.run.uploaded else {}),
-            "status": self.run.state,
-            "scenario": self.scenario.to_dict(),
-            "points": [{k: v for k, v in p.items() if k != "design"} for p in self.points],
-            "resume": resume_state(
-                self.run.results_version, {p.x: p.progress for p in self.stored}
-            ),
-        }
+        result = result_of(self.scenario, self.progress, self.run.results_version)
+        marks = {"uploaded": True} if self.run.uploaded else {}
+        return {"status": self.run.state} | marks | result
 
 
 def curve_of(run: Run) -> RunCurve | ImportedCurve | ImportedTable:

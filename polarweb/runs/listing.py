@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from django.db.models import Count, Max, Q, QuerySet, Sum
 
 from polarweb.runs.models import ACTIVE, OPEN_REASONS, Grid, Point, Run, State
+from simcore.engine.plan import StopReason
 
 _FINISHED = ~Q(stop_reason__in=OPEN_REASONS) | Q(run__design_only=True, summary__isnull=False)
 _LEADING_STATES = State.RUNNING, State.QUEUED, State.PAUSED, State.FAILED, State.CANCELLED
@@ -90,7 +91,8 @@ def folded_rows(runs: Sequence[Run]) -> list[RunRow]:
 
 def _point_counts(points: QuerySet[Point], by: str) -> dict[int, tuple[int, int]]:
     counts = (
-        points.order_by()
+        points.exclude(stop_reason=StopReason.SET_ASIDE)
+        .order_by()
         .values_list(by)
         .annotate(all=Count("pk"), ended=Count("pk", filter=_FINISHED))
     )

@@ -12,7 +12,7 @@ from simcore.points import lower_limit
 from simcore.results.notebook import comparison_html
 from simcore.results.reading import AnyResult, axis_for, curves_in
 from simcore.scenario.errors import echo, refusal
-from simcore.stats.crossing import Estimate, find_crossing, gap
+from simcore.stats.crossing import Estimate, gap
 
 
 class Comparison(dict[str, Any]):
@@ -56,8 +56,8 @@ def compare(
     """Find the SNR that each result needs for an error rate, and its gap to the first result.
 
     Args:
-        fer, ber: the target, of which you give one. By default it is the lowest power of ten that
-            most FERs pass through.
+        fer, ber: the target, of which you give one. By default it is the FER that the runs set out
+            to find, or else the lowest power of ten that most of them pass through.
         axis, labels: as for `plot`.
 
     Returns:
@@ -95,9 +95,9 @@ def compare(
 
 
 def _needed(curve: PlottedCurve, axis: Axis, rate: str, target: float) -> dict[str, Any]:
-    crossing = find_crossing(curve.rates(axis), rate, target)
+    crossing = curve.crossing(rate, target)
     has_interval = all(lower_limit(point, rate) for point in crossing.bracket)
-    needed = crossing.snr and estimate_keys(crossing.snr, has_interval)
+    needed = crossing.snr and estimate_keys(crossing.snr.shifted(curve.shift(axis)), has_interval)
     return {"name": curve.name, "needed": needed, "doubt": crossing.doubt}
 
 

@@ -9,10 +9,12 @@ from typing import Annotated, Any, NamedTuple, cast
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, ValidationError
 
+from simcore.engine.finding import steered
 from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.engine.report import beyond_target, report_point
 from simcore.importance_sampling.estimate import PLAIN_SHARE
 from simcore.interface import Tally
+from simcore.points import count_of
 from simcore.results.reading import scenario_in
 from simcore.scenario.errors import Problem, ScenarioError, refusal
 from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Decibels, Scenario
@@ -54,7 +56,7 @@ class _Kept(_Part):
 
 class _State(_Part):
     results_version: int = Field(ge=1, le=10**6)
-    points: list[_Kept] = Field(max_length=MAX_POINTS)
+    points: list[_Kept] = Field(max_length=2 * MAX_POINTS)
 
 
 class _Result(_Part):
@@ -78,21 +80,28 @@ def checked_result(data: object) -> CheckedResult:
     except ScenarioError as error:
         paths = ((f"scenario.{field}".rstrip("."), text) for field, text in error.problems)
         raise ScenarioError(Problem(*pair) for pair in paths) from None
-    xs, kept = [point.x for point in result.points], {p.x: p for p in result.resume.points}
-    if sorted(xs) != sorted(scenario.sweep.points) or not kept.keys() <= set(xs):
-        raise refusal("points", f"They are not the points of the scenario's sweep. {_WHOLE}")
-    version = result.resume.results_version
-    found = {
-        point.x: _progress(scenario, point, kept.get(point.x), version) for point in result.points
-    }
-    if not any(state.folded or state.tail for state in found.values()):
+    progress = _progress_in(result, scenario)
+    if not any(state.folded or state.tail for state in progress.values()):
         raise refusal("points", "No point has any frames, so there is nothing to upload.")
-    for x in beyond_target(scenario, found):
-        found[x].stop_reason = StopReason.SKIPPED
-    for state in found.values():
+    if scenario.finds_points:
+        progress |= steered(scenario, progress)
+    else:
+        for x in beyond_target(scenario, progress):
+            progress[x].stop_reason = StopReason.SKIPPED
+    for state in progress.values():
         state.stop_reason = state.stop_reason or StopReason.CANCELLED
-    progress = {x: found[x] for x in scenario.sweep.points}
-    return CheckedResult(scenario, progress, version, result.software_version)
+    return CheckedResult(scenario, progress, result.resume.results_version, result.software_version)
+
+
+def _progress_in(result: _Result, scenario: Scenario) -> dict[float, Progress]:
+    """A run that finds its own SNR also keeps counts of points that it does not list."""
+    shown, kept = {p.x: p for p in result.points}, {p.x: p for p in result.resume.points}
+    xs = scenario.sweep.points or sorted(kept)
+    fits = scenario.finds_points or len(shown) == len(xs)
+    if not (fits and len(shown) == len(result.points) and {*shown, *kept} <= {*xs}):
+        raise refusal("points", f"They are not the points of the scenario's sweep. {_WHOLE}")
+    is_current = result.resume.results_version == results_version_of(scenario)
+    return {x: _progress(PointPlan(scenario, x), shown.get(x), kept.get(x), is_current) for x in xs}
 
 
 def _read(data: object) -> _Result:
@@ -106,34 +115,36 @@ def _read(data: object) -> _Result:
         raise refusal(where.encode(errors="replace").decode(), message) from None
 
 
-def _progress(scenario: Scenario, shown: _Shown, kept: _Kept | None, version: int) -> Progress:
-    plan, state = PointPlan(scenario, shown.x), Progress()
+def _progress(
+    plan: PointPlan, shown: _Shown | None, kept: _Kept | None, is_current: bool
+) -> Progress:
+    state = Progress()
     if kept:
         folded, tail = cast(Tally, kept.folded), cast(Tally, kept.tail)
         state = Progress(folded, tail, kept.chunks, kept.chunks)
-    for tally in [tally for tally in (state.folded, state.tail) if tally][:1]:
-        tally["seconds"] = shown.seconds
+    if timed := state.folded or state.tail:
+        timed["seconds"] = shown.seconds if shown else 0.0
     try:
-        fault = next(_faults(plan, state, shown, version == results_version_of(scenario)), "")
+        fault = next(_faults(plan, state, shown, is_current), "")
     except (ArithmeticError, LookupError, TypeError, ValueError):
         fault = "its counters are not those of its scenario"
     if fault:
-        raise refusal("points", f"The point at {shown.x:g} dB cannot be right: {fault}.")
+        raise refusal("points", f"The point at {plan.x:g} dB cannot be right: {fault}.")
     state.stop_reason = plan.stop_reason(state.total(plan.counters))
     return state
 
 
-def _faults(plan: PointPlan, state: Progress, shown: _Shown, is_current: bool) -> Iterator[str]:
+def _faults(
+    plan: PointPlan, state: Progress, shown: _Shown | None, is_current: bool
+) -> Iterator[str]:
     for tally in filter(None, (state.folded, state.tail)):
         yield from _tally_faults(plan.scenario, tally)
     point = report_point(plan.scenario, plan.x, state)
-    for name, value in point.items():
-        yield from _value_faults(name, value, point["frames"])
-    stated, counted = shown.model_dump(), dict(point)
-    for name in (*_COUNTS, "fer", "ber"):
-        tolerance = 0 if name in _COUNTS else _ROUNDING
-        if not math.isclose(stated[name] or 0, cast(float, counted[name] or 0), rel_tol=tolerance):
-            yield f"its {name} is {stated[name]}, but the counts under resume give {counted[name]}"
+    yield from _value_faults("point", point, point["frames"])
+    for name in (*_COUNTS, "fer", "ber") if shown else ():
+        stated, counted = getattr(shown, name), count_of(point, name)
+        if not math.isclose(stated or 0, counted or 0, rel_tol=_ROUNDING * (name not in _COUNTS)):
+            yield f"its {name} is {stated}, but the counts under resume give {counted}"
     if point["frames"] > plan.max_frames:
         yield f"it has {point['frames']:,} frames, beyond its budget of {plan.max_frames:,}"
     if is_current:  # Another version may have cut its chunks otherwise, and is never topped up.

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from simcore.engine.required import required_words
 from simcore.figures import formatting
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.figure import error_rate_figure
@@ -22,6 +23,7 @@ def result_html(result: AnyResult) -> str | None:
         return None
     parts = [f"<p><b>{_text(curve.name)}</b></p>"]
     if isinstance(curve, Curve):
+        parts += [_paragraph(required_words(curve.scenario, result))]
         parts += [_table(*point_table(curve.scenario, curve.points))]
     parts += [_paragraph(formatting.ESTIMATE_NOTE)] * curve.estimated
     return _block([*parts, _image(curve)])

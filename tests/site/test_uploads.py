@@ -12,6 +12,7 @@ from tests.scenarios import awgn, counts, fixed_frames, lattice, mimo
 from tests.site.working import work_off
 
 SWEEP = {"sweep__values": [1, 2, 5], "stop__max_frames": 1001, "code__crc": "crc6"}
+FOUND = {"sweep__values": None, "stop__target_fer": 0.02}
 TILTED = {"estimator": "importance-sampling", "stop__max_frames": 500}
 
 
@@ -31,6 +32,7 @@ def upload(api):
         awgn(**SWEEP),
         awgn(sweep__values=[3, 1, 4, 5], stop__target_fer=0.1),
         awgn(**fixed_frames(3)),
+        awgn(**FOUND),
         pytest.param(awgn(**TILTED), marks=pytest.mark.slow),
         pytest.param(mimo(code__scheme="1d"), marks=pytest.mark.slow),
         pytest.param(lattice(), marks=pytest.mark.slow),
@@ -59,19 +61,20 @@ def test_a_topped_up_upload_equals_a_fresh_run_and_keeps_its_mark(api, upload, r
     assert (run["status"], run["uploaded"], run["points"][2]["frames"]) == ("done", True, 5000)
 
 
-def test_an_interrupted_result_resumes_to_the_counts_of_a_whole_run(api, upload):
+@pytest.mark.parametrize("fields", [awgn(**SWEEP), awgn(**FOUND)])
+def test_an_interrupted_result_resumes_to_the_counts_of_a_whole_run(api, upload, fields):
     def interrupt(share):
         raise KeyboardInterrupt
 
     with pytest.raises(simcore.Interrupted) as caught:
-        simcore.run(awgn(**SWEEP), jobs=1, on_progress=interrupt)
+        simcore.run(fields, jobs=1, on_progress=interrupt)
     number = upload(caught.value.result)
     assert api("GET", f"/runs/{number}")["status"] == "cancelled"
 
     api("POST", f"/runs/{number}/resume")
     work_off()
 
-    whole = simcore.run(awgn(**SWEEP))
+    whole = simcore.run(fields)
     assert counts(api("GET", f"/runs/{number}")["points"]) == counts(whole["points"])
 
 
