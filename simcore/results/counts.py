@@ -164,9 +164,11 @@ def _tally_faults(scenario: Scenario, tally: Mapping[str, Any]) -> Iterator[str]
         yield f"its {frames:,} frames do not hold {bits:,} bits"
     if errors > failures * size or not errors**2 <= squared * failures <= errors * size * failures:
         yield f"its {errors:,} bit errors do not fit {failures:,} failed frames of {size:,} bits"
-    for name, empty in system.empty_tally(scenario).items():
-        if isinstance(empty, list) and empty and len(tally.get(name, empty)) != len(empty):
-            yield f"its {name} has not {len(empty):,} entries"
+    lists = {n: v for n, v in system.empty_tally(scenario).items() if isinstance(v, list)}
+    for name, value in tally.items():
+        is_list = isinstance(value, list)
+        if is_list != (name in lists) or (lists.get(name) and len(value) != len(lists[name])):
+            yield f"its {name} has not as many entries as its scenario gives it"
     if scenario.importance_sampling:
         most = failures / PLAIN_SHARE * (1 + _ROUNDING)
         if not tally["largest_score"] <= tally["score"] <= most:

@@ -13,7 +13,7 @@ from tests.site.working import work_off
 
 SWEEP = {"sweep__values": [1, 2, 5], "stop__max_frames": 1001, "code__crc": "crc6"}
 FOUND = {"sweep__values": None, "stop__target_fer": 0.02}
-TILTED = {"estimator": "importance-sampling", "stop__max_frames": 500}
+TILTED = {"estimator": "importance-sampling", "stop__max_frames": 10_000}
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def upload(api):
         awgn(**fixed_frames(3)),
         awgn(**FOUND),
         pytest.param(awgn(**TILTED), marks=pytest.mark.slow),
-        pytest.param(mimo(code__scheme="1d"), marks=pytest.mark.slow),
+        pytest.param(mimo(code__scheme="1d", code__k=8), marks=pytest.mark.slow),
         pytest.param(lattice(), marks=pytest.mark.slow),
     ],
 )
@@ -163,7 +163,7 @@ def both(**changes):
         (both(bit_errors=10**6), "bit errors do not fit"),
         (both(bit_errors_squared=1), "bit errors do not fit"),
         (both(undetected_errors=10**6), "its undetected_errors would be"),
-        (both(undetected_errors=[1, 2]), "its counters are not"),
+        (both(undetected_errors=[1, 2]), "its undetected_errors has not"),
     ],
 )
 def test_counts_that_cannot_be_right_are_refused(api, result, change, words):
