@@ -22,6 +22,7 @@ from polarweb.imports.payload_tables import (
     PayloadTable,
     TableReading,
     exported_cells,
+    is_misread,
     payload_roles,
 )
 from polarweb.imports.points import exported_column
@@ -84,9 +85,11 @@ def stated_answers(document: Document, file_name: str = "") -> dict[str, Any]:
 def _curve_roles(table: TextTable, file_name: str) -> list[str]:
     """Two columns with no headings have the rate that a name such as BLER_vs_SNR.txt states."""
     named = {*map(role_of, re.findall(r"[A-Za-z]+", file_name))} & set(RATES)
-    if table.headings == ["", ""] and len(named) == 1:
-        return ["x", *named]
-    return usual_roles(table.headings, [*zip(*(row.cells for row in table.rows), strict=True)])
+    columns = [*zip(*(row.cells for row in table.rows), strict=True)]
+    is_bare = not any(table.headings) and len(columns) > 1 and not any(map(any, columns[2:]))
+    if is_bare and len(named) == 1:
+        return ["x", *named, *table.headings[2:]]
+    return usual_roles(table.headings, columns)
 
 
 def _exported(document: Document, name: str) -> set[str]:
@@ -213,9 +216,8 @@ class ImportForm(forms.Form):
     def _read(self, roles: list[list[str]]) -> Reading | TableReading:
         if self.is_table:
             return TableReading(self.document, roles)
-        for table, own in zip(self.document.tables, roles, strict=True):
-            if set(own) & set(RATES) and payload_roles(table):
-                raise refusal("", _NO_CURVE)
+        if any(map(is_misread, self.document.tables, roles)):
+            raise refusal("", _NO_CURVE)
         return Reading(self.document, roles, self.cleaned_data.get("blocks", ""))
 
     def _clean_table(self) -> None:

@@ -38,7 +38,7 @@ def find_headings(above: list[Line], rows: list[Line], first: bool) -> tuple[lis
     _, place, headings = max(found)
     used = {above[place].number}
     if place + 1 < len(above) and (units := _units(above[place + 1], len(headings))):
-        headings = [f"{name} {unit}" for name, unit in zip(headings, units, strict=True)]
+        headings = [f"{name} {unit.strip('-')}" for name, unit in zip(headings, units, strict=True)]
         used.add(above[place + 1].number)
     if place and (groups := _groups(above[place - 1], headings)):
         headings = [

@@ -15,7 +15,7 @@ def rows_left_out(noun: str, lines: list[int], snr_column: str) -> list[str]:
     if not lines:
         return []
     beside = f" for the SNR in column {snr_column}" if snr_column else ""
-    return [f"{_named(noun, lines)}: there is no measured error rate{beside}."]
+    return [f"{named_lines(noun, lines)}: there is no measured error rate{beside}."]
 
 
 def unread_lines(texts: dict[int, str]) -> Iterator[str]:
@@ -24,7 +24,7 @@ def unread_lines(texts: dict[int, str]) -> Iterator[str]:
     for group in (*_near_together(bare), *_near_together(texts.keys() - bare)):
         quoted = [f"“{_short(tidy(texts[line]))}”" for line in group[:_QUOTED_LINES]]
         more = " and so on" * (len(group) > _QUOTED_LINES)
-        yield f"{_named('Line', group)}: {', '.join(quoted)}{more}."
+        yield f"{named_lines('Line', group)}: {', '.join(quoted)}{more}."
 
 
 def _near_together(lines: set[int]) -> list[list[int]]:
@@ -36,9 +36,9 @@ def _near_together(lines: set[int]) -> list[list[int]]:
     return groups
 
 
-def _named(noun: str, lines: Iterable[int]) -> str:
+def named_lines(noun: str, lines: Iterable[int]) -> str:
     """
-    >>> _named("Line", [1, 2, 3, 7]), _named("Entry", [4])
+    >>> named_lines("Line", [1, 2, 3, 7]), named_lines("Entry", [4])
     ('Lines 1–3, 7', 'Entry 4')
     """
     rising = sorted(set(lines))

@@ -10,7 +10,7 @@ from polarweb.imports.cells import decimal_mark, is_missing, is_number, read_cou
 from polarweb.imports.column_sets import column_name
 from polarweb.imports.columns import COUNTS, PAYLOAD, RATES, ROLES, SNRS, bare, role_of, snr_kind
 from polarweb.imports.curves import MAX_CURVES, MAX_IMPORTED_POINTS, names_of_rows
-from polarweb.imports.left_out import PLURALS, unread_lines
+from polarweb.imports.left_out import PLURALS, named_lines, unread_lines
 from polarweb.imports.points import SNR_READERS
 from polarweb.imports.table import Document, TextRow, TextTable
 from simcore.scenario.errors import echo, refusal
@@ -48,8 +48,10 @@ def payload_roles(table: TextTable, file_name: str = "") -> list[str]:
     if exported := _exported_roles(table):
         return exported
     if not any(names):
-        is_one = len(names) == 2 and (_NAMED_AS_ONE.search(file_name) or _rises(*columns))
-        return [PAYLOAD, "x"] if is_one else []
+        filled = [column for column in columns if any(column)]
+        is_one = filled == columns[:2] and len(filled) == 2
+        is_one = is_one and bool(_NAMED_AS_ONE.search(file_name) or _rises(*filled))
+        return [PAYLOAD, "x", *names[2:]] if is_one else []
     usual, varies = [*map(role_of, table.headings)], [len(set(c) - {""}) > 1 for c in columns]
     payloads = [p for p, name in enumerate(names) if _PAYLOAD.fullmatch(name) and varies[p]]
     # A column that repeats the target FER makes no curve.
@@ -66,6 +68,15 @@ def payload_roles(table: TextTable, file_name: str = "") -> list[str]:
         roles = [r * (snr_kind(h) != "Es/N0") for r, h in zip(roles, table.headings, strict=True)]
     roles[payload] = PAYLOAD
     return roles
+
+
+def is_misread(table: TextTable, roles: Sequence[str]) -> bool:
+    """Whether these roles take such a table's SNRs, or its one target, for a curve's rates."""
+    places = zip(table.headings, roles, payload_roles(table), strict=False)
+    return any(
+        role in RATES and (usual in SNRS or role_of(heading) in RATES)
+        for heading, role, usual in places
+    )
 
 
 def exported_cells(table: TextTable, name: str) -> set[str]:
@@ -110,7 +121,13 @@ class TableReading:
         for table, own in zip(document.tables, roles, strict=True):
             snrs = [place for place, role in enumerate(own) if role in SNRS and PAYLOAD in own]
             for snr in snrs:
-                self._read(table, own, snr, table.headings[snr] if len(snrs) > 1 else "")
+                heading = table.headings[snr]
+                self._read(table, own, snr, heading * bool(snrs[1:] or _LENGTH.search(heading)))
+            empty = [
+                r.line for r in table.rows if snrs and all(is_missing(r.cells[p]) for p in snrs)
+            ]
+            if empty:
+                self.left_out.append(f"{named_lines(table.row_noun, empty)}: there is no SNR.")
             for place, role in enumerate(own):
                 if not (role and snrs) and any(is_number(row.cells[place]) for row in table.rows):
                     self.left_out.append(f"Column {column_name(table.headings, place)}.")

@@ -62,6 +62,7 @@ def test_a_table_is_never_read_as_a_curve(api):
     forced = ANSWERS | {"text": BARE, "columns": ["x", "fer"]}
 
     assert tables_in(api, BARE) == {"Paper": {8: 0.188498, 9: 0.214359, 10: 0.45215}}
+    assert tables_in(api, BARE.replace("\r", "\t")) == tables_in(api, BARE)
     assert "SNR against payload" in api("POST", "/imports", forced, 422)["detail"]
     assert "target_fer" in api("POST", "/imports", {"text": BARE, "axis": "esn0"}, 422)["detail"]
     assert not Run.objects.exists()
