@@ -75,7 +75,7 @@ def converse_series(curves: Iterable[Curve], axis: Axis, fer: float) -> list[Ser
     frames: dict[tuple[str, ...], dict[float, float]] = defaultdict(dict)
     for curve in filter(_has_payload, curves):
         if (least := curve.system.least_snr(curve.designed, fer)) is not None:
-            sizes = (f"{f.value:,g} {f.unit}" for f in curve.facts.values() if f.pairing)
+            sizes = [f"{f.value:,g} {f.unit}" for f in curve.facts.values() if f.pairing]
             frames[_length(curve), *sizes][_payload(curve)] = least + curve.shift(axis)
     series: list[Series] = []
     for (length, *sizes), snrs in frames.items():
