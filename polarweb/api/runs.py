@@ -155,7 +155,10 @@ def read_designs(request: SignedInRequest, id: int) -> dict[str, Any]:
 
 @router.get("/runs/{int:id}/export.{kind}", summary="Export a run's figure or points")
 def export_run(
-    request: SignedInRequest, id: int, kind: ExportKind, rate: Literal["fer", "ber"] = "fer"
+    request: SignedInRequest,
+    id: int,
+    kind: ExportKind,
+    rate: Literal["fer", "ber", "undetected_rate"] = "fer",
 ) -> HttpResponse:
     source = ComparisonSource(request.user, None, QueryDict(f"runs={id}&rate={rate}&target=none"))
     with source.turn(kind):

@@ -26,7 +26,7 @@ def result_preview(result: CheckedResult) -> dict[str, Any]:
     curve = ResultCurve(shown | {"uploaded": True}, 1)
     return {
         "curve": curve,
-        "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, "fer")),
+        "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, curve.measures[0])),
         "few_errors": FEW_ERRORS,
         "is_current": result.results_version == results_version_of(scenario),
     }

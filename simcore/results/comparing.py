@@ -81,6 +81,8 @@ def compare(
     if target is not None and not 0 < target < 1:
         raise refusal(rate, f"{echo(target)} is not an error rate. Give one such as 1e-3.")
     curves = curves_in(results, labels)
+    if noise := next((curve for curve in curves if curve.noise_only), None):
+        raise refusal("", f"“{noise.label}” sends only noise, so it has no error rate to compare.")
     shared, target = axis_for(curves, axis), float(target or usual_target(curves, rate))
     rows = [_needed(curve, shared, rate, target) for curve in curves]
     return Comparison(

@@ -11,6 +11,7 @@ from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.figure import error_rate_figure
 from simcore.figures.files import plot_file
 from simcore.figures.tables import point_table
+from simcore.points import has_rate
 from simcore.results.reading import AnyResult, curves_in
 from simcore.scenario.errors import ScenarioError
 
@@ -46,11 +47,8 @@ def _snr_cells(needed: Mapping[str, Any] | None) -> list[str]:
 
 
 def _image(curve: PlottedCurve) -> str:
-    rate = (
-        "fer"
-        if any(p["fer"] is not None for p in curve.points) or isinstance(curve, Curve)
-        else "ber"
-    )
+    measured = (rate for rate in curve.measures if any(has_rate(p, rate) for p in curve.points))
+    rate = next(measured, curve.measures[0])
     png = b64encode(plot_file(error_rate_figure([curve], curve.own_axis, rate), "png")).decode()
     return f'<img width="480" alt="Error rate against SNR" src="data:image/png;base64,{png}">'
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from simcore.figures.description import Series
-from simcore.figures.figure import error_rate_figure, with_covered_widened
+from simcore.figures.figure import error_rate_figure, offered_rates, with_covered_widened
 from simcore.figures.screen import Json, plotly_figure
 from simcore.results.reading import AnyResult, axis_for, curves_in
 from simcore.scenario.errors import echo, refusal
@@ -17,7 +17,7 @@ _LAYOUT: dict[str, Any] = {"template": "simple_white", "showlegend": True, "heig
 
 def plot(
     *results: AnyResult,
-    rate: str = "fer",
+    rate: str | None = None,
     axis: str | None = None,
     labels: Sequence[str] | None = None,
 ) -> "Figure":
@@ -27,7 +27,8 @@ def plot(
     upper limit of a point with none.
 
     Args:
-        rate: "fer" or "ber".
+        rate: "fer", "ber", or with a CRC "undetected_rate". By default it is the FER, or the false
+            alarm rate of runs that send only noise.
         axis: the SNR to draw against, such as "ebn0" or "esn0". Each result converts by its own
             code rate. By default it is the first result's.
         labels: a name for each result, in place of its scenario's.
@@ -44,10 +45,11 @@ def plot(
     """
     from plotly.graph_objects import Figure
 
-    if rate not in ("fer", "ber"):
-        raise refusal("rate", f"{echo(rate)} is not an error rate. Use fer or ber.")
     curves = curves_in(results, labels)
-    described = with_covered_widened(error_rate_figure(curves, axis_for(curves, axis), rate))
+    if rate not in (None, *(offered := offered_rates(curves))):
+        raise refusal("rate", f"No result has {echo(rate)}. Use one of: {', '.join(offered)}.")
+    described = error_rate_figure(curves, axis_for(curves, axis), rate or offered[0])
+    described = with_covered_widened(described)
     drawn = plotly_figure(described)
     pairs = zip(drawn["data"], described.series, strict=True)
     traces = [trace | _without_page(trace, s) for trace, s in pairs if s.x or s.in_legend]

@@ -31,8 +31,9 @@ from simcore.scenario.typed import write_typed_toml
 
 
 def page(request: SignedInRequest, run_id: int) -> HttpResponse:
-    run, rate = find(Run, request.user, run_id), chosen_rate(request.GET)
+    run = find(Run, request.user, run_id)
     curve = curve_of(run)
+    rate = chosen_rate(request.GET, [curve])
     may_change = not why_not(request.user, run, Right.CHANGE)
     if isinstance(curve, ImportedTable):
         return render(request, "runs/table.html", _table(curve) | {"may_change": may_change})
