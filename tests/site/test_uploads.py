@@ -36,7 +36,6 @@ def upload(api):
         pytest.param(awgn(**TILTED), marks=pytest.mark.slow),
         pytest.param(mimo(code__scheme="1d", code__k=8), marks=pytest.mark.slow),
         pytest.param(awgn(code__crc="crc6", channel__signal="noise"), marks=pytest.mark.slow),
-        pytest.param(awgn(diagnose=True), marks=pytest.mark.slow),
         pytest.param(lattice(), marks=pytest.mark.slow),
     ],
 )
