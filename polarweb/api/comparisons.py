@@ -215,18 +215,19 @@ def _strict(source: ComparisonSource) -> Comparison:
 
 def _answer(comparison: Comparison) -> dict[str, Any]:
     differing = differences([*simulated(comparison.curves)])
+    every = comparison.all_required_snrs  # Tables of SNR against payload are not among them.
     return {
         "axis": comparison.axis.quantity,
         "rate": comparison.rate,
         "target": comparison.target.value,
         "against": comparison.against,
-        "curves": [_curve(comparison, required) for required in comparison.all_required_snrs],
+        "curves": [_curve(comparison, required) for required in every],
         "tables": [_table(comparison, table) for table in comparison.tables],
         "gaps": [
             {"ahead": gap.ahead.curve.info.number, "behind": gap.behind.curve.info.number}
             | estimate_keys(gap.size, gap.has_interval)
             | {"resolved": gap.has_interval and gap.size.resolved}
-            for gap in gaps(comparison.all_required_snrs, comparison.reference)
+            for gap in (gaps(every, comparison.reference) if every else [])
         ],
         "agreement": [
             {

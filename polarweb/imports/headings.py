@@ -50,7 +50,7 @@ def find_headings(above: list[Line], rows: list[Line], first: bool) -> tuple[lis
 
 def find_title(above: list[Line]) -> Line | None:
     """The nearest line of words."""
-    worded = (line for line in above[::-1] if re.search(r"[^\W\d_eE]", line.text))
+    worded = (line for line in above[::-1] if re.search(r"[^\W\d_eE]|[eE] ?=", line.text))
     return next((line for line in worded if 2 * len(line.numbers) <= len(line.filled) + 1), None)
 
 

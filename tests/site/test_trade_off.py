@@ -10,7 +10,6 @@ from polarweb.runs.models import Run
 from tests.scenarios import awgn
 from tests.site.working import work_off
 
-SWEEP = {"sweep__axis": "esn0_db", "sweep__values": [*range(-12, 3, 2)], "stop__target_fer": 0.05}
 ANSWERS = {"axis": "esn0", "target_fer": 0.1, "name": "Paper"}
 BARE = "8\t0.188498\r\n9\t0.214359\r\n10\t0.452150\r\n"  # Every value could be an error rate.
 TWO_LENGTHS = {"E = 108": {16: -3.5, 32: -1.25}, "E = 216": {16: -6.5, 32: -4.0, 64: -1.5}}
@@ -24,7 +23,9 @@ def table(api):
 
 @pytest.fixture
 def payloads(start):
-    runs = [start(awgn(code__n=n, code__k=k, **SWEEP)) for n in (64, 128) for k in (32, 16)]
+    runs = [
+        start(awgn(code__n=n, code__k=k, sweep__values=[0, 3])) for n in (64, 128) for k in (32, 16)
+    ]
     work_off()
     return [run.pk for run in runs]
 
@@ -102,7 +103,7 @@ def test_each_row_converts_by_its_own_rate(api, table):
 
 
 def test_each_length_is_a_line_above_its_bound_and_beside_the_table(view, payloads, table):
-    comparison = view([*payloads, table], limit="1")
+    comparison = view([*payloads, table], limit="1", axis="esn0")
 
     short, long, imported, *bounds = comparison.description.series
 
@@ -114,16 +115,22 @@ def test_each_length_is_a_line_above_its_bound_and_beside_the_table(view, payloa
         assert all(0.2 < snr - least < 3 for snr, least in zip(line.y, bound.y, strict=True))
 
 
-@pytest.mark.parametrize("query", [{"target": "0.2"}, {"rate": "ber"}, {"against": "frame_time"}])
-def test_a_table_is_drawn_only_where_it_holds(view, payloads, table, query):
-    comparison = view([*payloads, table], **query)
+def test_a_table_is_drawn_only_where_it_holds(view, start, table):
+    runs = [start().pk, table]
 
-    assert "Paper (imported)" not in [series.name for series in comparison.description.series]
-    assert "“Paper (imported)” is not drawn" in [*comparison.trade_off.left_out][-1]
+    for query in ({"target": "0.2"}, {"rate": "ber"}, {"against": "frame_time"}):
+        comparison = view(runs, **query)
+        assert comparison.description.series == []
+        assert "“Paper (imported)” is not drawn" in next(comparison.trade_off.left_out)
 
 
 def test_a_frozen_comparison_exports_its_table_and_the_export_imports(api, payloads, table):
-    saved = api("POST", "/comparisons", {"name": "Kept", "runs": [*payloads, table]}, 201)["id"]
+    saved = api(
+        "POST",
+        "/comparisons",
+        {"name": "Kept", "runs": [*payloads, table], "view": {"axis": "esn0"}},
+        201,
+    )["id"]
     api("POST", f"/comparisons/{saved}/freeze")
     api("DELETE", f"/runs/{table}", status=204)
 

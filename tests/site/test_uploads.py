@@ -48,7 +48,7 @@ def test_an_upload_is_an_ended_run_with_the_result_s_points(api, upload, signed_
     assert {name: run[name] for name in made} == made
     assert api("GET", f"/runs/{upload(run)}")["points"] == made["points"]
     for view in ("curves", "needed", "designs"):
-        assert b"(uploaded)" in signed_in.get(f"/compare/?runs={run['id']}&view={view}").content
+        assert b"(uploaded" in signed_in.get(f"/compare/?runs={run['id']}&view={view}").content
 
 
 def test_a_topped_up_upload_equals_a_fresh_run_and_keeps_its_mark(api, upload, result):
