@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
 
+from simcore.codes.foresight import foreseen_sets
 from simcore.codes.parts import MAX_LENGTH, Decoder, Family, Sizes
 from simcore.codes.polar.pasted import is_mask
 from simcore.importance_sampling.fields import unsound
@@ -128,12 +129,21 @@ class CodedScenario(Scenario):
             yield from (Problem(path, fault) for path, fault in faults.items() if fault)
             return
         length_field = [*self.length_factors][-1]  # A system may have no field code.n.
-        for field, message in family.problems(self.sizes):
-            yield Problem(length_field if field == "code.n" else field, message)
-        yield from self._decoder_problems()
+        found = [
+            Problem(length_field if field == "code.n" else field, message)
+            for field, message in (*family.problems(self.sizes), *self._decoder_problems())
+        ]
+        yield from found if found or family.uses_snr else self._design_problems()
         if self.importance_sampling and family.beyond_plain:
             reason = "Its tilt is made for a whole polar code whose frozen bits are 0."
             yield unsound(family.beyond_plain, reason)
+
+    def why_not_started(self) -> Problem | None:
+        """A design at an SNR needs the whole scenario to be valid, so it is looked at only here."""
+        return next(self._design_problems(), None)
+
+    def _design_problems(self) -> Iterator[Problem]:
+        return self.chosen_decoder.design_problems(foreseen_sets(self))
 
     def _decoder_problems(self) -> Iterator[Problem]:
         family, decoder = self.family, self.chosen_decoder

@@ -1,6 +1,6 @@
 """What a code family and a decoder each declare. `registry` says how parts are offered."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
@@ -107,6 +107,10 @@ class Decoder(Part):
         if self.needs_crc and not sizes.crc_bits:
             way_out = "Choose a CRC, such as crc16, or another decoder."
             yield Problem("code.crc", f"{self.name} {self.needs_crc}, so it needs one. {way_out}")
+
+    def design_problems(self, sets: Iterable[Array]) -> Iterator[Problem]:
+        """With the information sets, as flags, that can be foreseen. `make` must check again."""
+        yield from ()
 
     def dynamic_problems(self, source: str) -> Iterator[Problem]:
         """With a code that has dynamic frozen bits. `source` is what gives it them, if anything."""
