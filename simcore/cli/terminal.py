@@ -50,6 +50,8 @@ def print_atlas(results: Mapping[Preset, Sequence[Outcome]], with_curves: bool) 
 
 
 def _brief(value: Any) -> str:
+    if value is None:
+        return formatting.MISSING
     if not isinstance(value, list):
         return f"{value:.4g}" if isinstance(value, float) else str(value)
     if len(value) <= _LONGEST_LIST:

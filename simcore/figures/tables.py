@@ -3,7 +3,7 @@
 from simcore.engine.tally import counters_of
 from simcore.figures import formatting
 from simcore.interface import Point
-from simcore.points import count_of
+from simcore.points import RATES, count_of, own_rate
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
@@ -16,7 +16,9 @@ def axis_header(scenario: Scenario) -> str:
 def point_table(scenario: Scenario, points: list[Point]) -> tuple[list[str], list[list[str]]]:
     """The headers, and a row for each point."""
     counters = counters_of(scenario).labels
-    headers = ["Frames", "Errors", *counters.values(), "FER", "FER, 95 %", "BER", "Stopped by"]
+    rate = RATES[own_rate(points[0]) if points else "fer"]
+    name = "FER" if rate.name == "FER" else rate.title
+    headers = ["Frames", rate.counted.capitalize(), *counters.values(), name, f"{name}, 95 %"]
     rows = (
         [
             formatting.decibels(point["x"]),
@@ -32,4 +34,4 @@ def point_table(scenario: Scenario, points: list[Point]) -> tuple[list[str], lis
         ]
         for point in points
     )
-    return [axis_header(scenario), *headers, "Time"], list(rows)
+    return [axis_header(scenario), *headers, "BER", "Stopped by", "Time"], list(rows)
