@@ -102,6 +102,6 @@ class FixedPoint(Cancellation):
             return super().make(code)
         limits = (2 ** (bits - 1) - 1 for bits in (self.llr_bits, self.sum_bits))
         precision, (size,) = Precision(self.llr_step, *limits), self.list_sizes
-        if size == 1:
+        if size == 1 and not code.dynamic:
             return sc_kernels.fixed_sc(code, precision)
         return scl_kernels.fixed_list(code, precision, size, self.tries or size)

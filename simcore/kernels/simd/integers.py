@@ -1,6 +1,7 @@
 """Vectors of narrow integers, for fixed-point arithmetic.
 
-An array of rows (·, 8) is read and written in *spans*: as many whole rows as fill a `Width`.
+An array of rows, (·, 8), is read and written in *spans* of eight rows. A span's mask is an int64,
+which is also eight positions of a bit-sliced word.
 """
 
 from typing import Any
@@ -10,61 +11,63 @@ from numba import types
 from numba.extending import intrinsic
 
 from simcore.kernels.simd.memory import LANES
-from simcore.kernels.simd.vector import VectorType, emit_llvm_call
+from simcore.kernels.simd.vector import VectorType, emit_constant, emit_llvm_call
+
+SPAN_ROWS = 8
 
 
-def _emit_place(context: Any, builder: Any, array: Any, values: Any, content: Any) -> Any:
-    """A pointer to `content` at a row of an array, or at a position of a bit-sliced word."""
+def _emit_place(context: Any, builder: Any, array: Any, values: Any) -> Any:
+    span = context.get_value_type(VectorType(array.dtype, SPAN_ROWS * LANES))
     data = context.make_array(array)(context, builder, values[0]).data
-    offset = builder.mul(values[1], values[1].type(LANES if array.ndim == 2 else 1))
-    return builder.bitcast(builder.gep(data, [offset]), content.as_pointer())
+    return builder.gep(builder.bitcast(data, span.as_pointer()), [values[1]])
 
 
 @intrinsic
-def load_span(_: Any, array: Any, row: Any, width: Any) -> Any:
-    """From this row on, in the array's own type."""
-    span = VectorType(array.dtype, 2**width.count)
+def load_span(_: Any, array: Any, span: Any) -> Any:
+    """In the array's own type."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        place = _emit_place(context, builder, array, values, context.get_value_type(span))
-        return builder.load(place, align=LANES)
+        return builder.load(_emit_place(context, builder, array, values), align=LANES)
 
-    return span(array, types.int64, width), lower
+    return VectorType(array.dtype, SPAN_ROWS * LANES)(array, types.int64), lower
 
 
 @intrinsic
-def store_span(_: Any, array: Any, row: Any, vector: Any) -> Any:
-    """Integers are cut to the array's type."""
+def store_span(_: Any, array: Any, span: Any, integers: Any) -> Any:
+    """They are cut to the array's type."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        span = context.get_value_type(VectorType(array.dtype, vector.count))
-        place = _emit_place(context, builder, array, values, span)
-        builder.store(builder.trunc(values[2], span), place, align=LANES)
+        place = _emit_place(context, builder, array, values)
+        builder.store(builder.trunc(values[2], place.type.pointee), place, align=LANES)
         return context.get_dummy_value()
 
-    return types.none(array, types.int64, vector), lower
+    return types.none(array, types.int64, integers), lower
 
 
 @intrinsic
-def load_mask(_: Any, word: Any, position: Any, width: Any) -> Any:
-    """The bits of a bit-sliced word, from this position on, as a mask for a span."""
-    mask = VectorType(types.boolean, 2**width.count)
+def halves(_: Any, vector: Any) -> Any:
+    """The lower lanes, and the upper."""
+    half = vector.count // 2
+    result = types.UniTuple(VectorType(vector.dtype, half), 2)
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        place = _emit_place(context, builder, word, values, ir.IntType(mask.count))
-        return builder.bitcast(builder.load(place, align=1), context.get_value_type(mask))
+        picks = (emit_constant(range(first, first + half)) for first in (0, half))
+        parts = [builder.shuffle_vector(values[0], values[0], pick) for pick in picks]
+        return context.make_tuple(builder, result, parts)
 
-    return mask(word, types.int64, width), lower
+    return result(vector), lower
 
 
 @intrinsic
-def store_mask(_: Any, word: Any, position: Any, mask: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        packed = builder.bitcast(values[2], ir.IntType(mask.count))
-        builder.store(packed, _emit_place(context, builder, word, values, packed.type), align=1)
-        return context.get_dummy_value()
+def to_mask(_: Any, bits: Any, like: Any) -> Any:
+    """The inverse of `to_byte`, with as many lanes as the vector `like`."""
+    mask = VectorType(types.boolean, like.count)
 
-    return types.none(word, types.int64, mask), lower
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        packed = builder.trunc(values[0], ir.IntType(mask.count))
+        return builder.bitcast(packed, context.get_value_type(mask))
+
+    return mask(types.int64, like), lower
 
 
 @intrinsic

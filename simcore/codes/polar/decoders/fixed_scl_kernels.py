@@ -25,6 +25,7 @@ from simcore.codes.polar.fixed_point import Precision
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import bind, in_order
 from simcore.kernels.jit import inline, kernel
+from simcore.kernels.simd.integers import SPAN_ROWS
 from simcore.kernels.simd.lanes import (
     MAGNITUDE,
     any_lane,
@@ -66,7 +67,7 @@ def fixed_list(code: PolarCode, precision: Precision, size: int, tries: int) -> 
         dynamic=code.dynamic or DynamicBits(0, 0, new_words(n)),
         information=code.information,
         checks=code.checks,
-        channel=aligned_zeros((max(n, LANES), LANES), np.int32),
+        channel=aligned_zeros((max(n, SPAN_ROWS), LANES), np.int32),
         llrs=aligned_zeros((2 * n, lanes), np.int32),
         bits=aligned_zeros((n, lanes), np.int32),
         origins=aligned_zeros((n.bit_length(), lanes), np.int32),
