@@ -95,13 +95,9 @@ def _give_soft_output(sweeper: Sweeper, posterior: Array, llrs: Array) -> None:
 @kernel
 def _follow(sweeper: Sweeper, span: Array) -> None:
     steps, rows = scalars(sweeper.plan.steps, np.int32), float_rows(sweeper.rows, EIGHT)
-    for at in range(6 * span[0], 6 * span[1], 6):
-        kind, size, target, x = (
-            steps[at],
-            int(steps[at + 1]),
-            int(steps[at + 2]),
-            int(steps[at + 3]),
-        )
+    for at in range(span[0], span[1], 6):
+        kind, size = steps[at], int(steps[at + 1])
+        target, x = int(steps[at + 2]), int(steps[at + 3])
         places = target, x, int(steps[at + 4]), int(steps[at + 5])
         if kind == sweeps.PRIOR:
             free = byte_signs(sweeper.information[x]) < 0

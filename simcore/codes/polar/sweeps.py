@@ -6,8 +6,9 @@ all frozen and 0 if it is all free, so no step enters it. That pruning is from L
 "Reduced Complexity Belief Propagation Decoders for Polar Codes", IEEE SiPS, 2015.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,8 @@ class Plan(NamedTuple):
     """All messages lie in one buffer, which starts with the four blocks of `Blocks`."""
 
     rows: int  # Of that buffer.
-    steps: Array  # A `Step` in each row.
-    iterations: Array  # For each, its first step and the one after its last.
+    steps: Array  # int32: the six numbers of each `Step` in turn.
+    iterations: Array  # For each, where its part of `steps` starts and stops.
     posterior: Array  # Likewise for the steps that may follow an iteration to give soft output.
     stops: bool  # Whether each iteration decides, so that the CRC can end a frame.
 
@@ -63,46 +64,47 @@ class _Node(NamedTuple):
 
 def scan_plan(code: PolarCode, iterations: int) -> Plan:
     tree = _Tree(code, depth_first=True)
-    posterior = tree.posterior()
 
-    def iteration(first: bool, last: bool) -> list[Step]:
-        steps = list(tree.scan(tree.root, first, deciding=last and not code.systematic))
-        return [*steps, *posterior, tree.signs()] if last and code.systematic else steps
+    def iteration(first: bool, deciding: bool) -> Iterator[Step]:
+        yield from tree.scan(tree.root, first, deciding and not code.systematic)
+        if deciding and code.systematic:
+            yield from (*tree.posterior(), tree.signs())
 
-    kinds = [(i == 0, i == iterations - 1) for i in range(iterations)]
-    return _plan(tree, kinds, {kind: iteration(*kind) for kind in set(kinds)}, posterior, False)
+    return _plan(tree.rows, iteration, iterations, tree.posterior(), stops=False)
 
 
 def bp_plan(code: PolarCode, iterations: int) -> Plan:
     tree, stops = _Tree(code, depth_first=False), len(code.checks) > 0
-    posterior = [*tree.towards_channel(first=False), *tree.posterior()]
 
-    def iteration(first: bool, deciding: bool) -> list[Step]:
-        swept = stops and code.systematic and not first  # By the last iteration's posterior.
-        steps = [] if swept else list(tree.towards_channel(first))
-        steps += tree.towards_u(deciding and not code.systematic)
-        return [*steps, *posterior, tree.signs()] if deciding and code.systematic else steps
+    def posterior() -> Iterator[Step]:
+        return chain(tree.towards_channel(first=False), tree.posterior())
 
-    kinds = [(i == 0, stops or i == iterations - 1) for i in range(iterations)]
-    return _plan(tree, kinds, {kind: iteration(*kind) for kind in set(kinds)}, posterior, stops)
+    def iteration(first: bool, deciding: bool) -> Iterator[Step]:
+        if first or not (stops and code.systematic):  # Or else the last posterior has just swept.
+            yield from tree.towards_channel(first)
+        yield from tree.towards_u(deciding and not code.systematic)
+        if deciding and code.systematic:
+            yield from chain(posterior(), [tree.signs()])
+
+    return _plan(tree.rows, iteration, iterations, posterior(), stops)
 
 
 def _plan(
-    tree: "_Tree",
-    kinds: list[tuple[bool, bool]],
-    tables: dict[tuple[bool, bool], list[Step]],
-    posterior: list[Step],
+    rows: int,
+    iteration: Callable[[bool, bool], Iterable[Step]],
+    count: int,
+    posterior: Iterable[Step],
     stops: bool,
 ) -> Plan:
-    """Iterations of one kind share their steps."""
-    steps, spans = list(posterior), {}
-    for kind, table in tables.items():
-        spans[kind] = len(steps), len(steps) + len(table)
-        steps += table
-    iterations = np.array([spans[kind] for kind in kinds])
-    return Plan(
-        tree.rows, np.array(steps, np.int32), iterations, np.array([0, len(posterior)]), stops
-    )
+    """Iterations share their steps, unless only one of them is the first or decides."""
+    kinds = [(turn == 0, stops or turn == count - 1) for turn in range(count)]
+    distinct = sorted(set(kinds))
+    sweeps = posterior, *(iteration(*kind) for kind in distinct)
+    tables = [np.fromiter(chain.from_iterable(steps), np.int32) for steps in sweeps]
+    ends = np.cumsum([0, *map(len, tables)])
+    spans = np.column_stack([ends[:-1], ends[1:]])
+    places = [1 + distinct.index(kind) for kind in kinds]
+    return Plan(rows, np.concatenate(tables), spans[places], spans[0], stops)
 
 
 class _Tree:
