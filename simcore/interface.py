@@ -92,6 +92,7 @@ class Point(TypedDict):
     # A decoder whose work depends on the noise gives these.
     mean_work: NotRequired[float | None]  # For one codeword.
     work_unit: NotRequired[str]
+    first_errors: NotRequired[list[int]]  # Of a diagnosed run: failed frames by position.
     design: NotRequired[dict[str, Any]]  # For `curve_panels`, the short keys of `describe`.
     kind: NotRequired[str]  # The key of the overlay that stands in for its frame error rate.
 

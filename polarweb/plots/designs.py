@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from simcore.engine.plan import StopReason
 from simcore.figures.curves import Curve, StoredPoint
-from simcore.interface import Axis
+from simcore.interface import Axis, Point
 from simcore.scenario.model import round_sweep_value
 
 
@@ -15,6 +15,7 @@ class PointDesign(NamedTuple):
     curve: Curve
     x: float  # On the shared axis.
     keys: dict[str, Any] | None  # Of `simcore design`. None until a worker has described it.
+    point: Point
 
 
 class DesignChoice:
@@ -37,16 +38,28 @@ class DesignChoice:
         state = (
             self.options,
             [c.key for c in self._curves],
-            [point.summary is not None for _, point in self._chosen.values()],
+            [_state(*chosen) for _, chosen in self._chosen.values()],
             self.at,
         )
         return hashlib.sha256(repr(state).encode()).hexdigest()[:12]
 
     def load(self) -> list[PointDesign]:
         chosen = zip(self._curves, self._chosen.values(), strict=True)
-        return [PointDesign(curve, x, curve.design_keys(point.x)) for curve, (x, point) in chosen]
+        return [
+            PointDesign(curve, x, curve.design_keys(point["x"]), point)
+            for curve, (x, (_, point)) in chosen
+        ]
 
 
-def _by_x(curve: Curve, axis: Axis) -> dict[float, StoredPoint]:
-    kept = (point for point in curve.stored if point.stop_reason != StopReason.SKIPPED)
-    return {round_sweep_value(point.x + curve.shift(axis)): point for point in kept}
+def _by_x(curve: Curve, axis: Axis) -> dict[float, tuple[StoredPoint, Point]]:
+    return {
+        round_sweep_value(stored.x + curve.shift(axis)): (stored, point)
+        for stored, point in zip(curve.stored, curve.points, strict=True)
+        if stored.stop_reason != StopReason.SKIPPED
+    }
+
+
+def _state(stored: StoredPoint, point: Point) -> tuple[bool, int]:
+    """While a point runs, the pictures of its counts are redrawn whenever its errors double."""
+    errors = point["frame_errors"] * ("first_errors" in point)
+    return stored.summary is not None, -errors if point["stop_reason"] else errors.bit_length()

@@ -31,8 +31,10 @@ class Picture(NamedTuple):
 def pictures(design: PointDesign) -> list[Picture]:
     if design.keys is None:
         return []
-    panels = design.curve.system.panels(design.curve.scenario, design.keys)
-    return [_draw(panel, design.curve) for panel in panels]
+    curve, keys = design.curve, design.keys | {"x": design.point["x"]}
+    panels = curve.system.panels(curve.scenario, keys)
+    panels += curve.system.count_panels(curve.scenario, keys, design.point)
+    return [_draw(panel, curve) for panel in panels]
 
 
 def curve_pictures(curves: Sequence[Curve]) -> list[tuple[Curve | None, list[Picture]]]:
@@ -89,16 +91,17 @@ def grid_marks(grid: PositionGrid, positions: list[int], marker: Json) -> Json:
 
 
 def _heat_map(panel: HeatMap) -> Picture:
+    unit = escape(panel.unit)
     cells = {
         "z": np.round(panel.values, 2),
         "zmin": panel.span[0],
         "zmax": panel.span[1],
         "colorscale": "Viridis",
-        "colorbar": {"title": {"text": escape(panel.unit)}, "thickness": 12, "outlinewidth": 0},
-        "hovertemplate": f"Position %{{customdata}}: %{{z}} {escape(panel.unit)}<extra></extra>",
+        "colorbar": {"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
+        "hovertemplate": f"{panel.grid.cell} %{{customdata}}: %{{z}} {unit}<extra></extra>",
     }
     longest = max(panel.grid.positions.shape)
-    if len(panel.values) > MAX_MARKS or longest > 256:
+    if len(panel.values) > MAX_MARKS or longest > 256 or not panel.marked:
         return Picture(panel.title, panel.note, grid_figure(panel.grid, cells, []))
     dot = {
         "color": "#fff",

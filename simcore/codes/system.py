@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from simcore.codes.crc_fields import crc_counters
 from simcore.codes.design_frames import genie_costs
 from simcore.codes.fields import CodedScenario
 from simcore.codes.parts import Decoder, DesignChannel
+from simcore.codes.polar.distance import distance_of
 from simcore.codes.polar.profile import Profile
 from simcore.interface import Code, Counter, Link, OnProgress, System
 from simcore.kernels.lazy import LazyModule
@@ -62,6 +63,13 @@ class CodedSystem(System[C]):
     def link(self, scenario: C, code: Code, x: float) -> Link:
         ends = transceiver.make_transceiver(self.codec(scenario, code, x), scenario.words)
         return self.chain(scenario, x, ends)
+
+    def distance(self, scenario: C, code: Code) -> dict[str, Any]:
+        """Keys for `describe`, which only a polar code has that serves every frame."""
+        family = scenario.family
+        if scenario.varying or (family.decoded_as or family.name) != "polar":
+            return {}
+        return dict(distance_of(family, scenario.sizes, code, scenario.diagnose))
 
     def _design_channel(self, scenario: C, x: float) -> DesignChannel:
         frame = scenario.n, scenario.words, scenario.chosen_decoder.exact

@@ -14,6 +14,7 @@ class PositionGrid(NamedTuple):
     positions: NDArray[Any]
     row_label: str
     column_label: str
+    cell: str = "Position"
 
 
 def folded(n: int) -> PositionGrid:

@@ -85,6 +85,11 @@ def rcu(n: int, k: int, esn0: float) -> float:
     return math.exp(min(log_mean, log_union, 0))
 
 
+def union_term(distance: int, count: int, esn0: float) -> float:
+    """What `count` codewords at that distance add to the union bound on ML decoding, up to 1."""
+    return math.exp(min(math.log(count) + log_ndtr(-math.sqrt(2 * distance * esn0)), 0))
+
+
 def _log_saddlepoint(n: int, log_rivals: float, esn0: float) -> float:
     llrs, log_weights = _llr_nodes(esn0)
 
