@@ -18,7 +18,7 @@ class DynamicBits(NamedTuple):
     """
 
     taps: int
-    feedback: int
+    feedback: int  # 0, or a single bit.
     mask: Array  # 255 or 0 for each position, so that it is also a bit-sliced mask.
 
 

@@ -12,7 +12,7 @@ from simcore.codes.polar.dynamic import DynamicBits
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import flip_signs
-from simcore.kernels.simd.lanes import byte_signs, splat, to_byte
+from simcore.kernels.simd.lanes import byte_signs, popcount, splat, to_byte
 from simcore.kernels.simd.memory import EIGHT, Rows, scalars
 from simcore.kernels.simd.vector import Vector
 from simcore.kernels.sliced import transform
@@ -42,16 +42,37 @@ def enter_coset(
 
     Returns the state after those positions, and the word by which the node's code is shifted.
     """
-    mask, shift = scalars(bits.mask, np.uint8), state & 0
-    for i in range(frozen):
-        shift |= (state & (mask[start + i] & 1)) << i
-        state = advance(bits, state, state & 0)
-    if frozen < size:  # Where frames have their own codes, the next is frozen in some.
-        shift |= (state & (mask[start + frozen] & 1)) << frozen
-    shift = _transformed(shift)
+    pending, after = _run_on(bits, state, frozen)
+    # Where frames have their own codes, the position after those is frozen in some.
+    count = min(size, frozen + 1)
+    flags = _packed(bits.mask, start, count)
+    if not flags:
+        return after, state & 0
+    shift = _transformed(pending & flags)
     for i in range(min(size, 2 * frozen + 1)):
         llr[size + i] = flip_signs(llr[size + i], (shift >> i) << 31)
-    return state, shift
+    return after, shift
+
+
+@inline
+def _packed(mask: Array, start: int, count: int) -> int:
+    flags, given = 0, scalars(mask, np.uint8)
+    for i in range(count):
+        flags |= (given[start + i] & 1) << i
+    return flags
+
+
+@inline
+def _run_on(bits: DynamicBits, state: Vector, steps: int) -> tuple[Vector, Vector]:
+    """While v is 0: the next 32 pending bits, and the state after up to 32 steps."""
+    pending, after = state, state >> min(steps, 31)
+    if bits.feedback and steps:
+        delay = span = popcount(np.uint64(bits.feedback - 1)) + 1
+        while span < 32:
+            pending ^= pending << span
+            span *= 2
+        after ^= (pending << (32 - steps)) >> (32 - delay)
+    return pending, after
 
 
 @inline
