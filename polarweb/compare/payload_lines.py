@@ -1,6 +1,6 @@
 """The needed SNR against payload: a line for each length, its bound, and imported tables."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from polarweb.compare.answers import RequiredSnr
@@ -41,9 +41,9 @@ def line_looks(placed: Mapping[int, PlottedCurve]) -> dict[int, Look]:
 
 def line_names(lines: Mapping[Settings, list[Curve]]) -> dict[Settings, str]:
     """By what sets each apart, unless its first run was given a label."""
-    shared, names = set.intersection(*map(set, lines)) if lines else set(), {}
+    words, names = Counter(path for path, _ in {pair for key in lines for pair in key}), {}
     for settings, line in lines.items():
-        apart = [word for path, word in settings if (path, word) not in shared]
+        apart = [word for path, word in settings if words[path] > 1]
         name = ", ".join(apart) or _length(line[0]) or line[0].info.system
         marks = ["uploaded"] * any(curve.info.uploaded for curve in line)
         marks += [formatting.ESTIMATED] * line[0].estimated
@@ -66,7 +66,6 @@ def line_series(name: str, members: Sequence[RequiredSnr]) -> Series:
         highs,
         hollow=[False] * len(found),
         hover=[PAYLOAD_HOVER + formatting.estimate(*snr) for _, snr in found],
-        tag=(name, "top right" if values[-1:] < values[:1] else "bottom right"),
     )
 
 

@@ -41,16 +41,15 @@ class _Member(NamedTuple):
 
 
 def varying_facts(curves: Sequence[PlottedCurve]) -> dict[str, Fact]:
-    """Those that all the runs have and not all alike: costs, other facts, fields, work and time."""
+    """Those that all the runs have and not all alike: costs, other facts, fields, time and work."""
     runs = [curve for curve in curves if not isinstance(curve, SnrTable)]
     first = {PAYLOAD: _PAYLOAD} if len(runs) < len(curves) else {}
     if not runs:
         return first
-    units = dict.fromkeys(filter(None, map(_work_unit, runs)))
-    work = {WORK + unit: Fact(f"Mean {unit}", 0, cost=True) for unit in units}
+    work = {WORK + unit: Fact(f"Mean {unit}", 0) for unit in map(_work_unit, runs) if unit}
     timed = not all(curve.info.design_only for curve in runs)
     return (
-        first | _shared_facts(runs) | work | ({MEASURED_TIME: _TIME} if timed else {PLACE: _PLACE})
+        first | _shared_facts(runs) | ({MEASURED_TIME: _TIME} if timed else {PLACE: _PLACE}) | work
     )
 
 

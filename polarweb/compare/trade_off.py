@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -76,15 +76,18 @@ class TradeOff:
     def is_time(self) -> bool:
         return self.against == trade.MEASURED_TIME
 
+    @cached_property
+    def named_series(self) -> list[Series]:
+        """The lines, tables and bounds against payload, which the caption names."""
+        series = [payload_lines.line_series(name, members) for name, members in self.lines]
+        return series + [table.series(self.axis) for table in self.drawn_tables] + self.converses
+
     @property
     def figure(self) -> Figure:
         joined = {id(member) for _, members in self.lines for member in members}
-        series = [payload_lines.line_series(name, members) for name, members in self.lines]
-        series += trade.marked([row for row in self.rows if id(row[0]) not in joined], self.fact)
-        series += [table.series(self.axis) for table in self.drawn_tables]
-        series = [replace(drawn, tag=None) if not drawn.x else drawn for drawn in series]
+        alone = trade.marked([row for row in self.rows if id(row[0]) not in joined], self.fact)
         y_label = f"{self.axis.label} for {self.rate} {formatting.target_rate(self.target)} (dB)"
-        return trade.trade_figure(series + self.converses, self.fact, y_label)
+        return trade.trade_figure(alone + self.named_series, self.fact, y_label)
 
     @property
     def left_out(self) -> Iterator[str]:

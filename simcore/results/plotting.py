@@ -12,7 +12,8 @@ from simcore.scenario.errors import echo, refusal
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_LAYOUT: dict[str, Any] = {"template": "simple_white", "showlegend": True, "height": 480}
+_LAYOUT: dict[str, Any] = {"template": "simple_white", "showlegend": True, "height": 520}
+_LAYOUT["legend"] = {"orientation": "h", "yanchor": "top", "y": -0.18}  # Below, it covers no data.
 
 
 def plot(
