@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
 
+from simcore.codes.diagnosis import Diagnose, length_problems
 from simcore.codes.foresight import foreseen_sets
 from simcore.codes.parts import MAX_LENGTH, Decoder, Family, Sizes
 from simcore.codes.polar.pasted import is_mask
@@ -59,6 +60,8 @@ class CodedScenario(Scenario):
         code: CodeFields
         decoder: DecoderFields
 
+    diagnose: Diagnose = False
+
     @property
     def n(self) -> int:
         raise NotImplementedError
@@ -72,6 +75,11 @@ class CodedScenario(Scenario):
     def words(self) -> int:
         """Codewords sent in a frame."""
         return 1
+
+    @property
+    def counted_words(self) -> int:
+        """Those of them that are decoded."""
+        return self.words
 
     @property
     def varying(self) -> bool:
@@ -97,6 +105,12 @@ class CodedScenario(Scenario):
     def mother_length(self) -> int:
         """The length before rate matching. A design counts its positions."""
         return self.family.blocks(self.sizes)[-1].n
+
+    @property
+    def positions(self) -> int:
+        """Where a frame can first go wrong: in a polar code's u, or else in its message."""
+        _, k, crc_bits = self.sizes
+        return self.mother_length if self.family.has_information_set else k + crc_bits
 
     @property
     def word_seconds(self) -> float:
@@ -134,6 +148,8 @@ class CodedScenario(Scenario):
             for field, message in (*family.problems(self.sizes), *self._decoder_problems())
         ]
         yield from found if found or family.uses_snr else self._design_problems()
+        if self.diagnose:
+            yield from length_problems(self.positions)
         if self.importance_sampling and family.beyond_plain:
             reason = "Its tilt is made for a whole polar code whose frozen bits are 0."
             yield unsound(family.beyond_plain, reason)

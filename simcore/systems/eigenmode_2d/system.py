@@ -78,7 +78,7 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         if (sent := family.sent_positions(sizes)) is not None:
             rows = np.isin(sent, info_set).reshape(len(true.snrs), -1)
             keys["info_per_row"] = rows.sum(axis=1).tolist()
-        return keys
+        return keys | self.distance(scenario, code)
 
     def draws(self, scenario: Eigenmode2dScenario) -> bool:
         return True
@@ -98,8 +98,9 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
             values=design["gains"],
             details=[f"Es/N0 {snr_db:.2f} dB" for snr_db in design["stream_snr_db"]],
         )
-        heat_maps = super().panels(scenario, design)
-        return [*(heat_map._replace(note=heat_map.note + remark) for heat_map in heat_maps), gains]
+        shared = super().panels(scenario, design)
+        heat_maps = [heat_map._replace(note=heat_map.note + remark) for heat_map in shared[:1]]
+        return [*heat_maps, gains, *shared[1:]]
 
     def chain(self, scenario: Eigenmode2dScenario, x: float, ends: "Transceiver") -> Link:
         snrs = (self.reference_snr(scenario, at) for at in (x, scenario.family.design_point(x)))

@@ -66,6 +66,7 @@ class Mimo2d(GridSystem[Mimo2dScenario]):
             keys["bit_channel_snr"] = snrs.tolist()
             words = scenario.counted_words * len(scenario.family.blocks(scenario.sizes))
             keys["fer_estimate"] = fer_estimate(snrs[code["info_set"]], words)
+        keys |= self.distance(scenario, code)
         return keys | {"latency_ms": self.facts(scenario)["latency_ms"].value}
 
     def panels(self, scenario: Mimo2dScenario, design: dict[str, Any]) -> list[Panel]:

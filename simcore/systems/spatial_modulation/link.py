@@ -4,12 +4,14 @@ The system is that of Zhou et al., doi:10.12263/DZXB.20250841.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from simcore.channels.mimo import draw_gains
 from simcore.codes.counting import close_frames
+from simcore.codes.diagnosis_kernels import diagnosed
 from simcore.codes.polar.codec import polar_codec
 from simcore.codes.transceiver import Transceiver, chain_link, make_transceiver, receive, send
 from simcore.interface import Link
@@ -54,8 +56,9 @@ class ChannelState(NamedTuple):
 def coded_link(scenario: SpatialScenario, code: SpatialDesign, esn0: float) -> Link:
     layout, info_set = decoded_as(scenario, code)
     words, n = layout.places.shape
-    ends = make_transceiver(polar_codec(n, info_set, scenario.chosen_decoder), words)
-    return spatial_link(scenario, layout, esn0, ends)
+    codec = polar_codec(n, info_set, scenario.chosen_decoder)
+    ends, chain = make_transceiver(codec, words), partial(spatial_link, scenario, layout, esn0)
+    return diagnosed(chain, ends, codec, np.arange(n), n) if scenario.diagnose else chain(ends)
 
 
 def spatial_link(scenario: SpatialScenario, layout: Layout, esn0: float, ends: Transceiver) -> Link:

@@ -3,6 +3,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from simcore.codes.diagnosis import Diagnose, length_problems
 from simcore.codes.parts import Decoder, Sizes
 from simcore.codes.polar.construction import Construction
 from simcore.codes.polar.pasted import position_problems
@@ -31,6 +32,7 @@ class SpatialScenario(Scenario):
     code: SpatialCode = Field(default_factory=SpatialCode, title="Code")
     detector: SpatialDetector = Field(default_factory=SpatialDetector, title="Detector")
     decoder: SpatialDecoder = Field(default_factory=SpatialDecoder, title="Decoder")
+    diagnose: Diagnose = False
 
     @property
     def modulation(self) -> gray.Modulation:
@@ -73,6 +75,10 @@ class SpatialScenario(Scenario):
         return self.code.scheme == "time-only" or self.decoder.kind == "two-stage"
 
     @property
+    def decoded_length(self) -> int:
+        return self.code.time_length if self.decodes_rows else self.n
+
+    @property
     def antennas(self) -> Antennas:
         channel = self.channel
         return Antennas(channel.users, channel.tx_antennas, channel.rx_antennas, self.modulation)
@@ -111,6 +117,8 @@ class SpatialScenario(Scenario):
         return ", ".join(parts)
 
     def problems(self) -> Iterator[Problem]:
+        if self.diagnose:
+            yield from length_problems(self.decoded_length)
         if self.slot_bits not in _SLOT_BITS:
             fitting = [
                 2 ** (s - self.modulation.bits) for s in _SLOT_BITS if s > self.modulation.bits

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcore.codes.design_frames import genie_costs
+from simcore.codes.diagnosis import BEST_WORD, COUNTERS
 from simcore.codes.parts import DesignChannel
+from simcore.codes.pictures import first_error_panels
 from simcore.codes.system import work_counters
 from simcore.figures.panels import HeatMap, Panel, PositionGrid
-from simcore.interface import Axis, Counter, Fact, Link, OnProgress, System, part_of
+from simcore.interface import Axis, Counter, Fact, Link, OnProgress, Overlay, Point, System, part_of
 from simcore.kernels.lazy import LazyModule
 from simcore.scenario.model import MAX_DECIBELS
 from simcore.systems.axes import ebn0_per_antenna, total_ebn0
@@ -75,7 +77,19 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
         }
 
     def counters(self, scenario: SpatialScenario) -> dict[str, Counter]:
-        return work_counters(scenario.chosen_decoder)
+        return work_counters(scenario.chosen_decoder) | (COUNTERS if scenario.diagnose else {})
+
+    def empty_tally(self, scenario: SpatialScenario) -> dict[str, list[int]]:
+        return {"first_errors": [0] * scenario.decoded_length} if scenario.diagnose else {}
+
+    def overlays(self, scenario: SpatialScenario) -> list[Overlay]:
+        return [BEST_WORD] * scenario.diagnose
+
+    def count_panels(
+        self, scenario: SpatialScenario, design: dict[str, Any], point: Point
+    ) -> list[Panel]:
+        grid = None if scenario.decodes_rows else self.grid(scenario)
+        return first_error_panels(point.get("first_errors", []), None, grid)
 
     def frame_seconds(self, scenario: SpatialScenario) -> float:
         coding = scenario.channel.users * scenario.chosen_decoder.word_seconds(scenario.sizes)
