@@ -5,20 +5,32 @@ from typing import Any
 
 from simcore.codes.polar.conventions import warn_of_conventions
 from simcore.engine.designs import DesignCache
-from simcore.engine.local import LocalRun, usable_cores
+from simcore.engine.local import LocalRun, usual_jobs
 from simcore.engine.resume import progress_in
 from simcore.interface import part_of
+from simcore.plugins.own_decoder import with_own_decoder
+from simcore.results.result import Result
 from simcore.scenario.errors import ScenarioError
 from simcore.scenario.loading import Source, load
 from simcore.systems import system_of
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped `run`. `result` holds the points so far."""
+    """Ctrl-C stopped `run`. `result` holds the points so far.
+
+    >>> def ctrl_c(share):
+    ...     raise KeyboardInterrupt
+    >>> try:
+    ...     run({"system": "polar-awgn", "code": {"n": 128, "k": 64}, "stop": {"max_frames": 10**9},
+    ...          "sweep": {"axis": "ebn0_db", "values": [9]}}, on_progress=ctrl_c)
+    ... except Interrupted as stopped:
+    ...     print(stopped.result["points"][0]["stop_reason"])
+    cancelled
+    """
 
     def __init__(self, result: dict[str, Any]) -> None:
         super().__init__()
-        self.result = result
+        self.result = Result(result)
 
 
 def run(
@@ -27,14 +39,21 @@ def run(
     jobs: int | None = None,
     on_progress: Callable[[float], object] | None = None,
     resume: Mapping[str, Any] | None = None,
-) -> dict[str, Any]:
+    decoder: Callable[[Any, Any], Any] | None = None,
+) -> Result:
     """Simulate a scenario, and return {"scenario": ..., "points": [...]} as plain data.
+
+    With `stop.target_fer` and no points, the run finds its own, and the result gains `required`.
 
     Args:
         scenario: whatever `load` takes or returns.
-        jobs: cores to use; all by default. The counts do not depend on it.
+        jobs: cores to use; all by default, or one for a function in Python. The counts do not
+            depend on it.
         on_progress: called now and then with the share done, from 0 to 1.
         resume: an earlier result of the same link. Its frames are not simulated again.
+        decoder: your own function of the LLRs, (batch, n) float32, and a `Codec`, which returns
+            the payloads, (batch, k). Each point's `baseline` then has the counts of the scenario's
+            decoder on the same frames.
 
     >>> result = run({"system": "polar-awgn", "code": {"n": 128, "k": 64},
     ...               "sweep": {"axis": "ebn0_db", "values": [2.0]}})
@@ -47,12 +66,14 @@ def run(
     checked = warn_of_conventions(load(scenario))
     if problem := checked.why_no_frames():
         raise ScenarioError([problem])
+    if decoder is not None:
+        checked = with_own_decoder(checked, decoder)
     local = LocalRun(checked, {} if resume is None else progress_in(resume, checked))
     try:
-        local.finish(jobs or usable_cores(), on_progress or (lambda share: None))
+        local.finish(jobs or usual_jobs(checked), on_progress or (lambda share: None))
     except KeyboardInterrupt:
         raise Interrupted(local.result()) from None
-    return local.result()
+    return Result(local.result())
 
 
 def design(
@@ -63,10 +84,12 @@ def design(
     `on_progress` is as for `run`.
 
     >>> design({"system": "polar-awgn", "code": {"n": 8, "k": 4},
-    ...         "sweep": {"axis": "ebn0_db", "values": [2.0]}})["designs"]
-    [{'x': 2.0, 'info_set': [3, 5, 6, 7]}]
+    ...         "sweep": {"axis": "ebn0_db", "values": [2.0]}})["designs"][0]["info_set"]
+    [3, 5, 6, 7]
     """
     checked = warn_of_conventions(load(scenario))
+    if problem := checked.why_no_design():
+        raise ScenarioError([problem])
     system, codes = system_of(checked), DesignCache(checked)
     xs, designs = checked.sweep.points, []
 

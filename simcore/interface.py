@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, NotRequired, Protocol, TypedDict
 from typing_extensions import TypeVar
 
 from simcore.figures.panels import Panel, PositionGrid
+from simcore.kernels.arrays import Array
 from simcore.scenario.model import Scenario
 
 S = TypeVar("S", bound=Scenario)
@@ -37,6 +38,7 @@ class Tally(TypedDict, total=False):
     bit_errors: int
     bit_errors_squared: int  # The sum, over frames, of the square of each frame's bit errors.
     seconds: float  # The engine adds this.
+    failed: Array  # The numbers of the failed frames in a chunk, if that asks for them.
     # Under importance sampling, a failed frame scores its weight.
     score: float
     score_squared: float
@@ -63,6 +65,24 @@ class Counter(NamedTuple):
     unit: str = ""
     rate: str = ""  # If points also give it per frame, under this name and with an interval.
     in_tables: bool = True
+
+
+class Baseline(TypedDict):
+    """What a second decoder made of a point's frames. A rate is None until there is one."""
+
+    frame_errors: int
+    bit_errors: int
+    only_baseline: int  # Frames that it failed, and the point's own decoder did not.
+    only_own: int
+    fer: float | None
+    fer_low: float | None
+    fer_high: float | None
+    ber: float | None
+    ber_low: float | None
+    ber_high: float | None
+    ratio: float | None  # The point's FER over the baseline's. None also stands for infinity.
+    ratio_low: float | None
+    ratio_high: float | None
 
 
 class Point(TypedDict):
@@ -93,6 +113,7 @@ class Point(TypedDict):
     mean_work: NotRequired[float | None]  # For one codeword.
     work_unit: NotRequired[str]
     first_errors: NotRequired[list[int]]  # Of a diagnosed run: failed frames by position.
+    baseline: NotRequired[Baseline]
     design: NotRequired[dict[str, Any]]  # For `curve_panels`, the short keys of `describe`.
     kind: NotRequired[str]  # The key of the overlay that stands in for its frame error rate.
 
@@ -100,9 +121,22 @@ class Point(TypedDict):
 class Chunk(NamedTuple):
     frames: int
     entropy: bytes  # 128 bytes that seed all of the chunk's random numbers.
+    list_failed: bool = False  # Only a system whose scenarios have a `baseline` is asked to.
 
 
 Link = Callable[[Chunk], Tally]
+
+
+class GatheringLink(ABC):
+    """A link that is quicker on many frames at once, as one with a decoder in NumPy is."""
+
+    most_frames: int  # That are worth gathering.
+
+    @abstractmethod
+    def many(self, chunks: Sequence[Chunk]) -> list[Tally]: ...
+
+    def __call__(self, chunk: Chunk) -> Tally:
+        return self.many([chunk])[0]
 
 
 class OnProgress(Protocol):

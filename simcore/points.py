@@ -68,3 +68,8 @@ def errors_of(point: Mapping[str, Any], rate: str) -> int:
 def count_of(point: Mapping[str, Any], name: str) -> Any:
     """A count, or a list of counts, such as one of its system's `counters`."""
     return point[name]
+
+
+def baseline_point(point: Any) -> Any:
+    """A point that has a baseline, as if that had been its decoder."""
+    return point | point["baseline"]

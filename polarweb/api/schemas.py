@@ -13,8 +13,8 @@ from polarweb.runs.scenario_summary import warnings_of
 from simcore.codes.polar.conventions import crc_as_read
 from simcore.engine.report import PointReport
 from simcore.engine.required import Required
+from simcore.plugins.stored import stored_scenario
 from simcore.scenario.errors import Problem
-from simcore.scenario.loading import parse_scenario
 from simcore.scenario.model import MAX_POINTS, Count, Decibels, Scenario
 from simcore.systems import all_systems
 
@@ -58,7 +58,7 @@ def _scenarios_in(run: Run | dict[str, Any]) -> list[Scenario]:
     """An imported curve has none."""
     if isinstance(run, Run):
         return [run.scenario]
-    return [parse_scenario(run["scenario"])] if run["scenario"] else []
+    return [stored_scenario(run["scenario"])] if run["scenario"] else []
 
 
 class Created(Remarks):

@@ -7,10 +7,10 @@ from simcore.engine.report import FEW_ERRORS
 from simcore.engine.result import result_of
 from simcore.figures.figure import error_rate_figure
 from simcore.figures.screen import plotly_figure
+from simcore.plugins.sources import could_go_on
 from simcore.results.counts import CheckedResult, checked_result
 from simcore.results.reading import ResultCurve
 from simcore.scenario.files import read_tables
-from simcore.systems import results_version_of
 
 
 def result_in(text: str) -> CheckedResult | None:
@@ -22,11 +22,11 @@ def result_in(text: str) -> CheckedResult | None:
 
 def result_preview(result: CheckedResult) -> dict[str, Any]:
     scenario = result.scenario
-    shown = result_of(scenario, result.progress, result.results_version)
+    shown = result_of(scenario, result.progress, result.results_version, result.plugins)
     curve = ResultCurve(shown | {"uploaded": True}, 1)
     return {
         "curve": curve,
         "figure": plotly_figure(error_rate_figure([curve], curve.own_axis, curve.measures[0])),
         "few_errors": FEW_ERRORS,
-        "is_current": result.results_version == results_version_of(scenario),
+        "is_current": could_go_on(scenario, result.results_version, result.plugins),
     }

@@ -132,7 +132,7 @@ class RunCurve(Curve):
         return history or self.run.designs.values_list("code__history", flat=True).first() or []
 
     def result(self) -> dict[str, Any]:
-        result = result_of(self.scenario, self.progress, self.run.results_version)
+        result = result_of(self.scenario, self.progress, self.run.results_version, self.run.plugins)
         marks = {"uploaded": True} if self.run.uploaded else {}
         return {"status": self.run.state} | marks | result
 

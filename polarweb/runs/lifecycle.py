@@ -26,6 +26,7 @@ from polarweb.runs.wake import wake_idle_workers
 from simcore.engine.finding import first_points, steered
 from simcore.engine.plan import LEFT_OUT, StopReason
 from simcore.engine.report import beyond_target
+from simcore.plugins.sources import plugins_of
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of, system_of
 
@@ -50,6 +51,7 @@ def unsaved_run(scenario: Scenario, *, design_only: bool = False, **fields: Any)
         design_only=design_only or bool(scenario.why_no_frames()),
         software_version=simcore.__version__,
         results_version=results_version_of(scenario),
+        plugins=plugins_of(scenario),
     )
     run.define(scenario)
     run.note_facts()

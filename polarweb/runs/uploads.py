@@ -23,6 +23,7 @@ def upload_run(result: CheckedResult, team: Team, *, by: User) -> Run:
     run.state = State.CANCELLED if cut_short else State.DONE
     run.software_version, run.results_version = result.software_version, result.results_version
     run.define(guess_automatic(result.scenario))
+    run.plugins = result.plugins
     run.note_facts()
     run.save()
     add_points({run: [*result.progress]})

@@ -11,6 +11,7 @@ from polarweb.runs.models import ACTIVE, LEASE, Batch, MemberLimit, Run, State, 
 from polarweb.runs.models.queues import results_versions
 from polarweb.transient.models import StartingNode
 from simcore.figures.formatting import counted
+from simcore.plugins.sources import lacking
 
 
 def leases_by_owner() -> Counter[int]:
@@ -70,12 +71,21 @@ class WaitReasons:
         serving = [worker for worker in self._workers if worker.serves(run.queue)]
         # Workers report a system's own version, which is lower than a corrected scenario's.
         wanted = results_versions()[run.system] if run.may_be_current else run.results_version
-        if any(worker.results_versions.get(run.system) == wanted for worker in serving):
+        alike = [worker for worker in serving if worker.results_versions.get(run.system) == wanted]
+        if any(not lacking(run.plugins, worker.plugins) for worker in alike):
             return ""
+        if changed := run.changed_plugins:
+            return f"The plug-in {changed[0]} has changed or gone since this run began."
         if not run.may_be_current:
             return "It began under a version whose counts differ. Restart it on this one."
         if any(not queues or run.queue.name in queues for queues in self._starting):
             return "Workers are starting."
+        if alike:
+            name = lacking(run.plugins, alike[0].plugins)[0]
+            return (
+                f"Its queue's workers lack the plug-in {name}, "
+                "or have another source for it. Give them the site's, and start them again."
+            )
         if serving:
             return "Its queue's workers have a version that would give different results."
         if self._workers:

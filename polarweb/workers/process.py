@@ -19,6 +19,7 @@ from polarweb.workers.leases import extend_lease, give_up_lease
 from polarweb.workers.perform import despite_outages, perform
 from polarweb.workers.ranking import has_room_for_long, ranked_points, waiting_points
 from polarweb.workers.stuck import showing_batch
+from simcore.plugins.sources import installed_plugins
 
 HEARTBEAT_SECONDS = 2
 _TASK_SECONDS = 30
@@ -131,5 +132,6 @@ class WorkerProcess:
             versions = {
                 "software_version": simcore.__version__,
                 "results_versions": results_versions(),
+                "plugins": installed_plugins(),
             }
             Worker.objects.get_or_create(name=self.name, defaults=now | place | versions)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from django.db.models import Case, F, FloatField, Q, QuerySet, When
 from django.db.models.functions import Least
 
-from polarweb.runs.models import ACTIVE, Batch, Point, Worker
+from polarweb.runs.models import ACTIVE, Batch, Point, Run, Worker
 from polarweb.runs.waiting import leases_by_owner, owners_at_limit
+from simcore.plugins.sources import installed_plugins, lacking
 from simcore.systems import all_systems, results_version_span
 
 _NEW_SECONDS, _YOUNG_SECONDS = 2.0, 60.0
@@ -25,7 +26,17 @@ def waiting_points(queues: Sequence[str] = ()) -> QuerySet[Point]:
     served = Q(run__queue__name__in=queues) if queues else Q()
     return Point.objects.filter(
         versions, served, wants_work=True, run__state__in=ACTIVE, run__queue__paused=False
-    )
+    ).filter(_with_these_plugins())
+
+
+def _with_these_plugins() -> Q:
+    """The runs that use only plug-ins for which this process has the same source."""
+    allowed = Q(run__plugins={})
+    if installed := installed_plugins():
+        in_use = Run.objects.filter(state__in=ACTIVE).order_by().values_list("plugins", flat=True)
+        for used in in_use.distinct():
+            allowed |= Q() if lacking(used, installed) else Q(run__plugins=used)
+    return allowed
 
 
 def ranked_points(worker: str, queues: Sequence[str] = ()) -> QuerySet[Point]:

@@ -13,6 +13,8 @@ from simcore.blocks.tables import coded_scenario
 from simcore.interface import Code, unwatched
 from simcore.kernels.arrays import Array
 from simcore.kernels.lazy import LazyModule, preparing
+from simcore.plugins.calling import decided_by
+from simcore.scenario.baseline import with_decoder
 from simcore.scenario.loading import parse_scenario
 from simcore.systems import system_of
 
@@ -60,7 +62,8 @@ class Codec:
     Attributes:
         k, n: the bits of a payload and of a codeword.
         crc_bits: the length of the CRC, or 0.
-        info_set: a polar code's positions of payload and CRC, in rising order. Otherwise None.
+        info_set: a polar code's positions of payload and CRC, in rising order. With rate
+            matching they count in the mother code. Other codes have None.
 
     Raises:
         ScenarioError: naming each field at fault.
@@ -93,8 +96,12 @@ class Codec:
     def _adopt(self, scenario: "CodedScenario", design: Code, x: float) -> None:
         self._scenario, self._design, self._x = scenario, design, x
         self._idle: list[kernels.Machine] = []
-        self.n, self.k, self.crc_bits = scenario.n, scenario.code.k, scenario.family.crc_length
+        self.n, self.k, self.crc_bits = scenario.sizes
         self.info_set = deepcopy(design.get("info_set"))
+        # A plug-in's function gets a codec that decodes as the family does by default.
+        self._function, self._plain = scenario.decoding_function, self
+        if self._function:
+            self._plain = self._of_point(with_decoder(scenario, {}), design, x)
 
     @property
     def code(self) -> dict[str, Any]:
@@ -120,7 +127,8 @@ class Codec:
         >>> Codec({"n": 16, "k": 2, "construction": "5g", "crc": "crc6"}).crc([0, 1]).tolist()
         [1, 0, 0, 0, 0, 1]
         """
-        return self._encoded(bits)[1]
+        crcs, mask = self._encoded(bits)[1], self._scenario.family.crc_mask(self._scenario.sizes)
+        return crcs if mask is None else crcs ^ mask.astype(np.uint8)
 
     def decode(self, llrs: ArrayLike) -> Array:
         """From LLRs, (..., n), the decided payloads, (..., k) uint8. An infinite LLR is certain.
@@ -156,14 +164,19 @@ class Codec:
         given = with_length("llrs", numbers("llrs", llrs), "n", self.n)
         if given.dtype == bool:
             raise ValueError("llrs holds true and false. For hard decisions, pass 1 − 2.0 * bits.")
-        with self._machine() as machine:
-            try:
-                found = machine.decode(given.reshape(-1, self.n), fully)
-            except kernels.NotANumber:
-                raise first_fault("llrs", given, np.isnan(given), "Give 0 if unknown.") from None
+        try:
+            found = self._decoded_rows(given.reshape(-1, self.n), fully)
+        except kernels.NotANumber:
+            raise first_fault("llrs", given, np.isnan(given), "Give 0 if unknown.") from None
         if not self.crc_bits:
             found.pop("crc_ok", None)
         return Decoded(**{name: _like(given, rows) for name, rows in found.items()})
+
+    def _decoded_rows(self, llrs: Array, fully: bool) -> dict[str, Array]:
+        if self._function:
+            return {"bits": decided_by(self._function, kernels.made_finite(llrs), self._plain)}
+        with self._machine() as machine:
+            return machine.decode(llrs, fully)
 
     @contextmanager
     def _machine(self) -> Iterator["kernels.Machine"]:

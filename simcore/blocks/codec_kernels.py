@@ -92,9 +92,7 @@ class Machine:
         for start, piece in self._pieces(llrs):
             into = Outputs(*(array[start:] for array in found))
             if not _decode(self._parts, _readable(piece), into):
-                if np.isnan(piece).any():
-                    raise NotANumber
-                _decode(self._parts, _readable(_made_finite(piece)), into)
+                _decode(self._parts, _readable(made_finite(piece)), into)
         extras = [name for name, extra in self.extras._asdict().items() if extra is not None]
         wanted = ["bits", "crc_ok", *extras] if fully else ["bits"]
         return {name: rows[: len(llrs)] for name, rows in found._asdict().items() if name in wanted}
@@ -117,10 +115,12 @@ def _readable(llrs: Array) -> Array:
     return view
 
 
-def _made_finite(llrs: Array) -> Array:
+def made_finite(llrs: Array) -> Array:
     """A certain bit outweighs all the others of its frame, but no more: sums keep their digits."""
     with np.errstate(over="ignore"):
         narrow = llrs.astype(np.float32)
+    if np.isnan(narrow).any():
+        raise NotANumber
     certain = abs(narrow) > np.float32(CERTAIN)
     weights = 2 * np.where(certain, 0, abs(narrow)).sum(axis=1, keepdims=True) + 1000
     return np.where(certain, np.copysign(np.minimum(weights, np.float32(CERTAIN)), narrow), narrow)

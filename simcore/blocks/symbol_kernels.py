@@ -4,6 +4,7 @@ import numpy as np
 
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import run
+from simcore.kernels.callback import raise_waiting
 from simcore.kernels.lazy import preparing
 from simcore.kernels.simd.memory import LANES, float_buffer
 from simcore.mimo.detector import MimoDetector
@@ -33,6 +34,7 @@ def detect(detector: MimoDetector, gains: Array, received: Array) -> Array:
         eight = np.minimum(np.arange(first, first + LANES), uses - 1)
         gain[:], y[0] = (np.moveaxis(_parts(each[eight]), 0, -1) for each in (gains, received))
         run(detection, ())
+        raise_waiting()
         llrs[eight] = llr[0].T
     return llrs
 

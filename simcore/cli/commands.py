@@ -17,13 +17,15 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 import simcore
 from simcore.atlas import listing, outcomes
 from simcore.atlas.presets import Preset, all_presets
+from simcore.blocks.vectors import VECTOR_KINDS, vector_file
 from simcore.cli.checkpoint import Checkpoint
 from simcore.cli.stopping import noting_signals, until_signal
 from simcore.cli.terminal import print_atlas, print_designs, print_points
 from simcore.codes.polar.conventions import convention_warnings, crc_as_read
-from simcore.engine.local import LocalRun, usable_cores
+from simcore.engine.local import LocalRun, usable_cores, usual_jobs
 from simcore.engine.required import budget_warnings, required_words
 from simcore.engine.resume import progress_in, scenario_of
+from simcore.figures import formatting
 from simcore.figures.files import PLOT_KINDS, data_file, plot_file
 from simcore.figures.single import figure_of, sheet_of
 from simcore.scenario.errors import echo
@@ -73,7 +75,7 @@ def run(
             if saved:
                 saved.save(local)
         with _remarking(scenario), _working("Simulating") as show:
-            work = partial(local.finish, jobs or usable_cores(), show)
+            work = partial(local.finish, jobs or usual_jobs(scenario), show)
             save = partial(saved.try_to_save, local) if saved else lambda: True
             try:
                 finished = until_signal(work, signals, save)
@@ -133,6 +135,37 @@ def design(file: File, as_json: AsJson = False) -> None:
         _print_json(result)
     else:
         print_designs(scenario, result["designs"])
+
+
+@app.command()
+def frames(
+    file: File,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .npz, .mat or .hex file.")],
+    x: Annotated[
+        float | None, typer.Option(help="The SNR, which a sweep of one point gives.")
+    ] = None,
+    count: Annotated[int, typer.Option(min=1, help="How many frames to draw.")] = 100,
+    only_failed: Annotated[
+        bool, typer.Option("--only-failed", help="Keep only those of them that fail.")
+    ] = False,
+) -> None:
+    """Write the first frames that a run draws at one point, as test vectors."""
+    scenario = _read(file)
+    if _kind(output) not in VECTOR_KINDS:
+        _refuse(f"--output: {output} does not end in one of: {', '.join(VECTOR_KINDS)}.")
+    _check_outputs(output, None, None)
+    if x is None and len(scenario.sweep.points) != 1:
+        _refuse("--x: Give the SNR at which to draw the frames.")
+    with _remarking(scenario), _working("Drawing frames"):
+        try:
+            drawn = simcore.frames(
+                scenario, scenario.sweep.points[0] if x is None else x, count, only_failed
+            )
+        except ValueError as error:
+            _refuse(str(error))
+    with _refusing("write"):
+        output.write_bytes(vector_file(drawn, _kind(output)))
+    print(f"{output} has {formatting.counted(len(drawn), 'frame')}.")
 
 
 @app.command()

@@ -11,7 +11,7 @@ from simcore.atlas.listing import findings_in, reading_line
 from simcore.atlas.outcomes import Outcome
 from simcore.atlas.presets import Preset
 from simcore.figures import formatting
-from simcore.figures.tables import axis_header, point_table
+from simcore.figures.tables import BASELINE_NOTE, axis_header, point_table
 from simcore.interface import Point
 from simcore.scenario.model import Scenario
 
@@ -22,6 +22,8 @@ def print_points(scenario: Scenario, points: list[Point]) -> None:
     _print_table(scenario, *point_table(scenario, points))
     if scenario.importance_sampling:
         print(formatting.ESTIMATE_NOTE)
+    if scenario.has_baseline:
+        print(BASELINE_NOTE)
 
 
 def print_designs(scenario: Scenario, designs: list[dict[str, Any]]) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple, NotRequired
 import numpy as np
 
 from simcore.codes.message import MessageLayout
-from simcore.interface import Tally
+from simcore.interface import Chunk, Tally
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import popcount
@@ -24,21 +24,24 @@ class Score(NamedTuple):
 
     bit_errors: Array
     crc_failed: Array
-    totals: Array  # Frame errors, bit errors, their squares, undetected errors, and `extras`.
+    totals: Array  # Frame errors, bit errors, their squares, undetected errors, `extras`, frames.
     extras: Array  # Rows for work, the codewords it was spent on, and failing whatever the bits.
+    failed: Array  # The numbers of the frames that failed.
 
 
 _WORK, _WORDS, _FAILED = range(3)
+_MOST_LISTED = 2**20  # No chunk of a run has more frames.
 
 
 def new_score() -> Score:
-    totals, extras = np.zeros(6, np.int64), np.zeros((3, LANES), np.int64)
-    return Score(np.zeros(LANES, np.int64), np.zeros(LANES, bool), totals, extras)
+    totals, extras = np.zeros(7, np.int64), np.zeros((3, LANES), np.int64)
+    failed = np.empty(_MOST_LISTED, np.int32)
+    return Score(np.zeros(LANES, np.int64), np.zeros(LANES, bool), totals, extras, failed)
 
 
-def take_tally(score: Score, frames: int, frame_bits: int) -> CodedTally:
+def take_tally(score: Score, chunk: Chunk, frame_bits: int) -> CodedTally:
     """The counts since the last call."""
-    frame_errors, bit_errors, squared, undetected, work, words = score.totals.tolist()
+    frame_errors, bit_errors, squared, undetected, work, words, frames = score.totals.tolist()
     score.totals[:] = 0
     tally: CodedTally = {
         "frames": frames,
@@ -50,6 +53,8 @@ def take_tally(score: Score, frames: int, frame_bits: int) -> CodedTally:
     }
     if words:
         tally["work"], tally["work_words"] = work, words
+    if chunk.list_failed:
+        tally["failed"] = score.failed[:frame_errors].copy()
     return tally
 
 
@@ -104,10 +109,12 @@ def close_frames(score: Score, wanted: int) -> None:
     for frame in range(min(wanted, LANES)):
         errors = score.bit_errors[frame]
         if errors | extras[_FAILED * LANES + frame]:
+            score.failed[totals[0] & (_MOST_LISTED - 1)] = totals[6] + frame
             totals[0] += 1
             totals[1] += errors
             totals[2] += errors * errors
             totals[3] += not score.crc_failed[frame]
+    totals[6] += min(wanted, LANES)
     if extras[_WORDS * LANES]:
         for frame in range(min(wanted, LANES)):
             totals[4] += extras[_WORK * LANES + frame]

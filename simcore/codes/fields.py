@@ -1,6 +1,6 @@
 """The `code` and `decoder` tables of a system that takes every code family."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
@@ -12,6 +12,7 @@ from simcore.codes.polar.pasted import is_mask
 from simcore.importance_sampling.fields import unsound
 from simcore.interface import Fact
 from simcore.registry import Capability, parts_of
+from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import Chooses, Offer, Values, chosen, filled, with_parts
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Only, Shown
@@ -51,6 +52,10 @@ class DecoderFields(Table):
     ] = Field(
         None, title="Decoder", description="The receiver decodes each codeword with this algorithm."
     )
+
+
+Baseline: Any = baseline_field(DecoderFields)
+DecodingFunction = Callable[[Any, Any], Any]
 
 
 class CodedScenario(Scenario):
@@ -96,6 +101,12 @@ class CodedScenario(Scenario):
         if implied:
             return filled(implied, self.decoder)
         return chosen(self.decoder, "kind").for_family(self.code.family)
+
+    @property
+    def decoding_function(self) -> DecodingFunction | None:
+        """That of a plug-in which is called from Python, with its options."""
+        decoder: Any = self.chosen_decoder
+        return decoder.with_options() if decoder.in_python else None
 
     @property
     def sizes(self) -> Sizes:
@@ -161,8 +172,30 @@ class CodedScenario(Scenario):
     def _design_problems(self) -> Iterator[Problem]:
         return self.chosen_decoder.design_problems(foreseen_sets(self))
 
+    def why_no_llrs(self) -> Problem | None:
+        if self.importance_sampling:
+            return Problem(
+                "estimator", "Its frames have tilted noise, and weights. Use monte-carlo."
+            )
+        if getattr(self, "noise_only", False):
+            return Problem("channel.signal", "These frames carry no payload. Send a signal.")
+        return None
+
+    def function_problems(self) -> Iterator[Problem]:
+        """With a decoder in Python, which gets one code and returns only payloads."""
+        if self.varying:
+            message = "A decoder in Python cannot take a different code for each frame."
+            yield Problem("code.design", f"{message} Choose one design for all.")
+        if getattr(self, "diagnose", False):
+            yield Problem(
+                "diagnose", "A decoder in Python gives no codeword to diagnose. Remove it."
+            )
+
     def _decoder_problems(self) -> Iterator[Problem]:
         family, decoder = self.family, self.chosen_decoder
+        if decoder.in_python:
+            yield from filter(None, [self.why_no_llrs(), *self.function_problems()])
+            return
         if (kind := family.decoded_as or family.name) not in decoder.families:
             fitting = (d.name for d in parts_of(Decoder).values() if kind in d.families)
             message = f"{decoder.name} cannot decode the family {family.name}."

@@ -118,6 +118,10 @@ class Decoder(Part):
             way_out = "Choose another decoder, such as scl."
             yield Problem("decoder.kind", f"{fault} This code has them, from {source}. {way_out}")
 
+    def quantised(self, llrs: Array) -> Array | None:
+        """The integers that it takes these float32 LLRs for, if it works in fixed point."""
+        return None
+
     def word_seconds(self, sizes: Sizes) -> float:
         """A rough time to make and decode one codeword. Chunk sizes, and so counts, rest on it."""
         raise NotImplementedError
@@ -125,6 +129,11 @@ class Decoder(Part):
     def make(self, code: Any) -> Decoding:
         """`code` is a `LinearCode`, and for the polar family a `PolarCode`."""
         raise NotImplementedError
+
+
+def why_not_in_kernels(part: type[Decoder]) -> str:
+    """For a system whose kernels call the decoder in the middle of a frame."""
+    return f"{part.name} is in Python, which this system cannot call." * part.in_python
 
 
 class Family(Part):

@@ -16,7 +16,9 @@ from simcore.kernels.lazy import LazyModule
 if TYPE_CHECKING:
     from simcore.codes import transceiver
     from simcore.codes.codec import Codec
+    from simcore.plugins import decoding
 else:
+    decoding = LazyModule("simcore.plugins.decoding")
     transceiver = LazyModule("simcore.codes.transceiver")
 
 C = TypeVar("C", bound=CodedScenario)
@@ -46,6 +48,8 @@ class CodedSystem(System[C]):
         return self.results_version + scenario.family.corrections(scenario.sizes, channel)
 
     def counters(self, scenario: C) -> dict[str, Counter]:
+        if scenario.chosen_decoder.in_python:  # It gives no verdict of the CRC.
+            return {}
         return crc_counters(scenario.sizes.crc_bits) | work_counters(scenario.chosen_decoder)
 
     def code_key(self, scenario: C, x: float) -> str:
@@ -61,6 +65,8 @@ class CodedSystem(System[C]):
         return scenario.family.codec(scenario.sizes, code, *settings)
 
     def link(self, scenario: C, code: Code, x: float) -> Link:
+        if function := scenario.decoding_function:
+            return decoding.FunctionLink(scenario, code, x, function)
         ends = transceiver.make_transceiver(self.codec(scenario, code, x), scenario.words)
         return self.chain(scenario, x, ends)
 

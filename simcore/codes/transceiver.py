@@ -17,6 +17,7 @@ from simcore.codes.message import MessageLayout, draw_message
 from simcore.interface import Chunk, Link, Tally
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import UNBOUND, BoundKernel, bind, in_order, invoke
+from simcore.kernels.callback import raise_waiting
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.random import new_stream
 from simcore.kernels.sliced import new_words
@@ -73,7 +74,8 @@ def chain_link(
 
     def link(chunk: Chunk) -> Tally:
         simulate(ends, new_stream(chunk.entropy), chunk.frames, *more)
-        return take_tally(ends.score, chunk.frames, frame_bits)
+        raise_waiting()
+        return take_tally(ends.score, chunk, frame_bits)
 
     return link
 

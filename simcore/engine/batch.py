@@ -1,12 +1,14 @@
 """Simulating consecutive chunks."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from simcore.engine.plan import PointPlan
+from simcore.engine.simulator import Simulator
 from simcore.interface import Chunk, Code, Tally
 from simcore.kernels.lazy import preparing
-from simcore.systems import system_of
+
+_FEWEST_GATHERED = 256
 
 
 def simulate_batch(
@@ -22,18 +24,34 @@ def simulate_batch(
     rule, the point is sure to end no later, and the rest are left out.
     """
     with preparing:  # Imports and compiling are not timed.
-        link = system_of(plan.scenario).link(plan.scenario, code, plan.x)
-        link(plan.chunk(0)._replace(frames=0))
+        simulate = Simulator(plan.scenario, code, plan.x)
+        simulate([plan.chunk(0)._replace(frames=0)])
     tallies = []
-    for chunk in map(plan.chunk, chunks):
-        tallies.append(_timed(link, chunk))
-        earlier = plan.counters.add(earlier, tallies[-1])
-        if plan.stop_reason(earlier) or abandoned():
+    for group in _gathered(plan, chunks, simulate.most_frames):
+        for tally in _timed(simulate, group):
+            tallies.append(tally)
+            earlier = plan.counters.add(earlier, tally)
+            if plan.stop_reason(earlier):
+                return tallies
+        if abandoned():
             break
     return tallies
 
 
-def _timed(link: Callable[[Chunk], Tally], chunk: Chunk) -> Tally:
+def _gathered(plan: PointPlan, chunks: range, most_frames: int) -> Iterator[list[Chunk]]:
+    """Groups grow with the frames so far, so that little is wasted beyond the point's end."""
+    group, frames = [], 0
+    for index in chunks:
+        group.append(plan.chunk(index))
+        frames += group[-1].frames
+        wanted = min(max(plan.sizes.frames_before(index) // 2, _FEWEST_GATHERED), most_frames)
+        if frames >= wanted or index == chunks[-1]:
+            yield group
+            group, frames = [], 0
+
+
+def _timed(simulate: Simulator, chunks: list[Chunk]) -> list[Tally]:
     started = time.perf_counter()
-    tally = link(chunk)
-    return tally | {"seconds": time.perf_counter() - started}
+    tallies = simulate(chunks)
+    each = (time.perf_counter() - started) / sum(chunk.frames for chunk in chunks)
+    return [tally | {"seconds": each * tally["frames"]} for tally in tallies]

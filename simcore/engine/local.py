@@ -15,6 +15,7 @@ from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.engine.report import beyond_target
 from simcore.engine.result import result_of
 from simcore.interface import Tally
+from simcore.plugins.sources import plugins_of
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of
 
@@ -23,6 +24,14 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def usual_jobs(scenario: Scenario) -> int:
+    """People's functions are called from one thread, unless they ask for more."""
+    sides = filter(None, (scenario, scenario.baseline_scenario()))
+    parts = (part for side in sides for _, part in side.chosen_parts())
+    in_python = scenario.stand_in_system() or any(part.in_python for part in parts)
+    return 1 if in_python else usable_cores()
 
 
 @dataclass
@@ -68,7 +77,8 @@ class LocalRun:
                 x: replace(state, stop_reason=state.stop_reason or StopReason.CANCELLED)
                 for x, state in self.progress.items()
             }
-        return result_of(self._scenario, progress, results_version_of(self._scenario))
+        made_with = results_version_of(self._scenario), plugins_of(self._scenario)
+        return result_of(self._scenario, progress, *made_with)
 
     def _share_done(self) -> float:
         if self._scenario.finds_points:

@@ -5,6 +5,7 @@ from typing import Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from simcore.engine.pairing import baseline_report
 from simcore.engine.plan import Progress, StopReason
 from simcore.engine.tally import counters_of
 from simcore.importance_sampling.estimate import estimate
@@ -62,6 +63,7 @@ def report_points(
         tally = empty | state.total(counters) if shown else empty
         point = _counted(x, tally, state.stop_reason)
         further = counters.reported(tally) | (estimate(tally) if weighted else {})
+        further |= {"baseline": baseline_report(tally)} if scenario.has_baseline else {}
         points.append(cast(Point, point | further) if further else point)
         tallies.append(tally)
     counters.add_rates(points)

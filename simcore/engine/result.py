@@ -12,7 +12,10 @@ from simcore.scenario.model import Scenario
 
 
 def result_of(
-    scenario: Scenario, progress: Mapping[float, Progress], results_version: int
+    scenario: Scenario,
+    progress: Mapping[float, Progress],
+    results_version: int,
+    plugins: Mapping[str, str],
 ) -> dict[str, Any]:
     """`progress` has every point that the run holds, with those that it has set aside."""
     kept = dict(sorted(progress.items())) if scenario.finds_points else progress
@@ -20,5 +23,6 @@ def result_of(
         "scenario": scenario.to_dict(),
         "points": report_points(scenario, shown_points(scenario, progress).items()),
         **required_keys(scenario, progress),
+        **({"plugins": dict(plugins)} if plugins else {}),
         "resume": resume_state(results_version, kept),
     }

@@ -7,8 +7,9 @@ from pydantic import BaseModel, NonNegativeFloat, NonNegativeInt, ValidationErro
 
 from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.interface import Tally
+from simcore.plugins.sources import lacking, plugins_of
+from simcore.plugins.stored import stored_scenario
 from simcore.scenario.errors import ScenarioError, refusal
-from simcore.scenario.loading import parse_scenario
 from simcore.scenario.model import Scenario
 from simcore.systems import results_version_of
 
@@ -37,6 +38,7 @@ class _Result(BaseModel):
     scenario: dict[str, Any]
     points: list[_Timed]
     resume: _State
+    plugins: dict[str, str] = {}
 
 
 def resume_state(results_version: int, points: Mapping[float, Progress]) -> dict[str, Any]:
@@ -55,16 +57,30 @@ def resume_state(results_version: int, points: Mapping[float, Progress]) -> dict
 
 
 def scenario_of(result: object) -> Scenario:
-    return parse_scenario(_read(result).scenario)
+    """It cannot be started if it needs a plug-in, or a function, that this process lacks."""
+    return scenario_in(_read(result).model_dump())
+
+
+def scenario_in(result: Mapping[str, Any]) -> Scenario:
+    """As `scenario_of`, for a result that may have only its scenario and points."""
+
+    def tallies() -> list[Mapping[str, Any]]:
+        kept = result.get("resume", {}).get("points", [])
+        return [point[part] for point in kept for part in ("folded", "tail")]
+
+    return stored_scenario(result["scenario"], tallies)
 
 
 def progress_in(result: object, scenario: Scenario) -> dict[float, Progress]:
     """Of the points that `scenario` can go on with, and still equal a fresh run."""
     earlier = _read(result)
-    version = results_version_of(before := parse_scenario(earlier.scenario))
+    before = scenario_of(result)
     if differing := differing_fields(before, scenario):
         message = "The earlier result had another value. Only the points and limits may change."
         raise refusal(differing[0], message)
+    if changed := lacking(earlier.plugins, list(map(list, plugins_of(scenario).items()))):
+        raise _unfit(f"The source of the plug-in {changed[0]} has changed since.")
+    version = results_version_of(scenario if before.why_not_started() else before)
     if (old := earlier.resume.results_version) != version:
         raise _unfit(f"It has results version {old}, whose counts differ from those of {version}.")
     seconds, found = {point.x: point.seconds for point in earlier.points}, {}

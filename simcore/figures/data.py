@@ -33,6 +33,7 @@ def point_rows(points: Sequence[Point]) -> list[dict[str, Any]]:
     rows = []
     for point in map(labelled, points):
         row = {name: value for name, value in point.items() if not isinstance(value, dict | list)}
+        row |= {f"baseline_{name}": value for name, value in point.get("baseline", {}).items()}
         rates = [name for name in RATES if has_rate(point, name)]
         clean = [name for name in rates if not rate_of(point, name)]
         is_limit = set(clean) - {"undetected_rate"}  # That one leaves the FER measured.

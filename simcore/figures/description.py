@@ -48,6 +48,7 @@ class Series:
     counts: Sequence[Sequence[int]] = ()  # The frame errors of each point, and then their frames.
     wide: bool = False  # Drawn wide and pale, since another lies on top of it.
     in_legend: bool = True
+    of_baseline: bool = False  # It shows the second decoder of its curve.
     tag: tuple[str, str] | None = None  # On screen, words beside its first point, and their side.
 
 

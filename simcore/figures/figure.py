@@ -8,7 +8,7 @@ import numpy as np
 
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Figure, Look, Series
-from simcore.figures.rates import rate_figure, rate_series
+from simcore.figures.rates import baseline_series, rate_figure, rate_series
 from simcore.interface import Axis, Bound, Overlay, Point
 from simcore.points import RATES
 
@@ -38,6 +38,7 @@ def error_rate_figure(curves: Sequence[PlottedCurve], axis: Axis, rate: str) -> 
     for curve in curves:
         every += (points := curve.rates(axis))
         series += rate_series(curve.key, curve.name, curve.look, points, rate)
+        series += baseline_series(curve.key, curve.name, curve.look, points, rate)
         guides += [_guide(curve, points, overlay) for overlay in overlays_of(curve, rate)]
     titles = dict.fromkeys(curve.fer_title for curve in curves if curve.has_rates)
     title = " or ".join(titles).capitalize() or (curves[0] if curves else PlottedCurve).fer_title

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from simcore.engine.report import FEW_ERRORS
@@ -11,13 +12,22 @@ from simcore.figures.description import (
     HOVER_FRAMES,
     HOVER_HIGH,
     HOVER_LOW,
+    MARKERS,
     Figure,
     Look,
     Scale,
     Series,
 )
 from simcore.interface import Axis, Point
-from simcore.points import RATES, errors_of, has_rate, lower_limit, rate_of, upper_limit
+from simcore.points import (
+    RATES,
+    baseline_point,
+    errors_of,
+    has_rate,
+    lower_limit,
+    rate_of,
+    upper_limit,
+)
 
 
 def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str) -> list[Series]:
@@ -45,6 +55,18 @@ def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str)
         key, name, "limits", look, xs, limits, hover=hover, counts=counts, in_legend=False
     )
     return [line, arrows]
+
+
+def baseline_series(
+    key: str, name: str, look: Look, points: list[Point], rate: str
+) -> list[Series]:
+    """In its curve's colour, with another marker and dash. Nothing if the curve has none."""
+    if not (points and rate in points[0].get("baseline", ())):
+        return []
+    marker = MARKERS[(MARKERS.index(look.marker) + 3) % len(MARKERS)]
+    other = Look(look.colour, marker, "dot" if look.dash != "dot" else "dash")
+    drawn = rate_series(key, f"{name}, baseline", other, list(map(baseline_point, points)), rate)
+    return [replace(series, of_baseline=True) for series in drawn]
 
 
 def rate_figure(series: list[Series], axis: Axis, points: list[Point], y_label: str) -> Figure:

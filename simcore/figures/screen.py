@@ -85,7 +85,7 @@ def _trace(series: Series) -> Json:
         "hoverinfo": "text" if series.hover else "skip",
     } | _drawing(series)
     if series.style in ("curve", "limits"):
-        trace["uid"] = f"run-{series.key}-{series.style}"
+        trace["uid"] = f"run-{series.key}-{series.style}" + "-baseline" * series.of_baseline
     if series.low:
         trace["error_y"] = {
             "array": [*map(sub, series.high, series.y)],

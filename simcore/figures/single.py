@@ -6,7 +6,7 @@ import simcore
 from simcore.figures import formatting
 from simcore.figures.data import Sheet, axis_columns, point_rows
 from simcore.figures.description import Figure, look
-from simcore.figures.rates import rate_figure, rate_series
+from simcore.figures.rates import baseline_series, rate_figure, rate_series
 from simcore.interface import Point
 from simcore.points import RATES, own_rate
 from simcore.scenario.model import Scenario
@@ -29,6 +29,7 @@ def figure_of(scenario: Scenario, points: list[Point]) -> Figure:
     name = scenario.name + f" ({formatting.ESTIMATED})" * scenario.importance_sampling
     rate = own_rate(points[0])
     series = rate_series("", name, look(0), rising, rate)
+    series += baseline_series("", name, look(0), rising, rate)
     axis = system.axes(scenario)[scenario.sweep.axis]
     figure = rate_figure(
         series, axis, points, system.fer_title if rate == "fer" else RATES[rate].title

@@ -12,13 +12,14 @@ from pydantic import BaseModel, ConfigDict, Field, StrictInt, ValidationError
 from simcore.engine.finding import steered
 from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.engine.report import beyond_target, report_point
+from simcore.engine.resume import scenario_in
 from simcore.importance_sampling.estimate import PLAIN_SHARE
 from simcore.interface import Tally
+from simcore.plugins.sources import could_go_on
 from simcore.points import count_of
-from simcore.results.reading import scenario_in
 from simcore.scenario.errors import Problem, ScenarioError, refusal
 from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Decibels, Scenario
-from simcore.systems import results_version_of, system_of
+from simcore.systems import system_of
 
 _COUNTS = "frames", "frame_errors", "bits", "bit_errors"
 _WHOLE = "Give the whole of what `simcore run --json` prints, or `simcore.run` returns."
@@ -29,6 +30,7 @@ _Number = (
     | Annotated[float, Field(ge=0, le=1e30, strict=True)]
 )
 _Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,49}$")]
+_Word = Annotated[str, Field(pattern=r"^[\w.-]{1,60}$")]
 _Counts = Annotated[dict[_Name, _Number | list[_Number]], Field(max_length=50)]
 
 
@@ -64,6 +66,7 @@ class _Result(_Part):
     points: list[_Shown] = Field(min_length=1, max_length=MAX_POINTS)
     resume: _State
     software_version: str = Field("unknown", pattern=r"^[\w.+-]{1,50}$")
+    plugins: dict[_Word, _Word] = Field({}, max_length=10)
 
 
 class CheckedResult(NamedTuple):
@@ -71,12 +74,13 @@ class CheckedResult(NamedTuple):
     progress: dict[float, Progress]  # A point that had not ended is cancelled.
     results_version: int
     software_version: str  # Only a site's results state it.
+    plugins: dict[str, str]
 
 
 def checked_result(data: object) -> CheckedResult:
     result = _read(data)
     try:
-        scenario = scenario_in(result.model_dump(include={"scenario"}))
+        scenario = scenario_in(result.model_dump(include={"scenario", "resume"}))
     except ScenarioError as error:
         paths = ((f"scenario.{field}".rstrip("."), text) for field, text in error.problems)
         raise ScenarioError(Problem(*pair) for pair in paths) from None
@@ -90,7 +94,8 @@ def checked_result(data: object) -> CheckedResult:
             progress[x].stop_reason = StopReason.SKIPPED
     for state in progress.values():
         state.stop_reason = state.stop_reason or StopReason.CANCELLED
-    return CheckedResult(scenario, progress, result.resume.results_version, result.software_version)
+    made_with = result.resume.results_version, result.software_version, result.plugins
+    return CheckedResult(scenario, progress, *made_with)
 
 
 def _progress_in(result: _Result, scenario: Scenario) -> dict[float, Progress]:
@@ -100,7 +105,7 @@ def _progress_in(result: _Result, scenario: Scenario) -> dict[float, Progress]:
     fits = scenario.finds_points or len(shown) == len(xs)
     if not (fits and len(shown) == len(result.points) and {*shown, *kept} <= {*xs}):
         raise refusal("points", f"They are not the points of the scenario's sweep. {_WHOLE}")
-    is_current = result.resume.results_version == results_version_of(scenario)
+    is_current = could_go_on(scenario, result.resume.results_version, result.plugins)
     return {x: _progress(PointPlan(scenario, x), shown.get(x), kept.get(x), is_current) for x in xs}
 
 

@@ -3,19 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
+from simcore.engine.resume import scenario_in
 from simcore.figures.curves import Curve, CurveInfo, PlottedCurve, shared_axes
 from simcore.figures.description import look
 from simcore.interface import Axis, Point
 from simcore.scenario.errors import echo, refusal
-from simcore.scenario.loading import parse_scenario
-from simcore.scenario.model import Scenario
 from simcore.systems import system_of
 
 AnyResult = Mapping[str, Any]
-
-
-def scenario_in(result: AnyResult) -> Scenario:
-    return parse_scenario(result["scenario"])
 
 
 class ResultCurve(Curve):

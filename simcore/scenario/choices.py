@@ -1,15 +1,28 @@
 """Fields that choose a part. Each brings the fields of the parts on offer into its table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, Literal, TypeVar, cast
 
-from pydantic import BeforeValidator, Field, create_model
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, create_model
 from pydantic.fields import FieldInfo
 
+from simcore.plugins.loading import leave_out
 from simcore.registry import Part, parts_of
-from simcore.scenario.fields import AllOf, Only, Shown, When, marks
+from simcore.scenario.errors import Problem
+from simcore.scenario.fields import (
+    PLAIN_TYPES,
+    AllOf,
+    FieldSpec,
+    Kind,
+    Only,
+    Shown,
+    When,
+    marks,
+    table_fields,
+)
+from simcore.scenario.messages import problems_in
 from simcore.scenario.table import Table
 
 T = TypeVar("T", bound=Table)
@@ -40,6 +53,10 @@ class Chooses:
         return given
 
 
+class EachItsOwn:
+    """Marks a field to which parts give different limits, so that only the chosen one can judge."""
+
+
 @dataclass(frozen=True, eq=False)
 class Offer:
     """A part is chosen while the field at `path` has the value `name`, and `conditions` hold."""
@@ -68,6 +85,7 @@ def with_parts(path: str, implied: Sequence[Offer] = ()) -> Callable[[type[T]], 
         gathered = _Gathered(path, table)
         for offer in implied:
             gathered.add(offer)
+        gathered.add_plugins()
         names = (name for name in gathered.owners if gathered.concerns_parts(name))
         fields: dict[str, Any] = {name: gathered.definition(name) for name in names}
         # Pydantic orders fields by their first base, so this puts a part's after its chooser.
@@ -110,6 +128,8 @@ class _Gathered:
         self.path, self.declared = path, table.model_fields
         self.owners: dict[str, list[Offer]] = {}
         self.offers: list[Offer] = []
+        self._plugins: list[Offer] = []
+        self._left_out: set[type[Part]] = set()
         for name, info in self.declared.items():
             if name not in self.owners:
                 self.owners[name] = []
@@ -125,7 +145,26 @@ class _Gathered:
         conditions = (*marks(info, Only), *outer)
         for chooses in marks(info, Chooses):
             for part in chooses.offered.values():
-                self.add(Offer(part, f"{self.path}.{name}", part.name, conditions, chooses))
+                offer = Offer(part, f"{self.path}.{name}", part.name, conditions, chooses)
+                self._plugins.append(offer) if part.source else self.add(offer)
+
+    def add_plugins(self) -> None:
+        """They come last, so that none can take a field's name from what is built in."""
+        for offer in self._plugins:
+            if clash := next(filter(partial(self._clashes, offer), offer.part.model_fields), None):
+                self._left_out.add(offer.part)
+                leave_out(offer.name, f"{self.path}.{clash} means something else. Rename yours.")
+            else:
+                self.add(offer)
+
+    def _clashes(self, offer: Offer, name: str) -> bool:
+        """Parts can share a field if only one is chosen at a time, and its type is alike."""
+        kind = table_fields(offer.part)[name].kind
+        return name in self.declared or any(
+            table_fields(other.part)[name].kind is not kind
+            or (self.path == "code" and other.path != offer.path)
+            for other in self.owners.get(name, ())
+        )
 
     def concerns_parts(self, name: str) -> bool:
         return bool(self.owners[name]) or len(marks(self.declared[name], Chooses)) > 0
@@ -138,13 +177,15 @@ class _Gathered:
         others = [mark for mark in info.metadata if not isinstance(mark, Shown)]
         required = False
         if choosing := marks(info, Chooses):
-            parts = choosing[0].offered
+            parts = {n: p for n, p in choosing[0].offered.items() if p not in self._left_out}
             hint, shown = Literal[tuple(parts)], labels_of(parts, shown)
             others.append(BeforeValidator(choosing[0].refuse_unfit))
         elif owners:
             required = all(offer.part.model_fields[name].is_required() for offer in owners)
         if required or default is None:
             hint, default = hint | None, None
+        if marks(info, EachItsOwn):
+            owners = [_with_conditions_of(name, offer) for offer in owners]
         if owners:
             others.insert(0, _while_any_of(owners, required=required))
         field = Field(default, title=info.title, description=info.description)
@@ -154,25 +195,52 @@ class _Gathered:
 def _merged(name: str, owners: list[Offer]) -> FieldInfo:
     """One field for all the parts that have it. It is automatic if their defaults differ."""
     infos = {offer.part.name: offer.part.model_fields[name] for offer in owners}
-    (first_name, first), *others = infos.items()
-    for other_name, other in others:
-        if _declaration(other) != _declaration(first):
-            raise TypeError(
-                f"The parts {first_name} and {other_name} give the field {name} different types "
-                "or limits. Declare it alike, or rename it in one of them."
-            )
+    first, *others = infos.values()
+    hint, limits = first.annotation, first.metadata
     default, shown = first.default, next(iter(marks(first, Shown)), Shown())
+    if any(_declaration(other) != _declaration(first) for other in others):
+        hint, limits = (
+            _loosest([table_fields(offer.part)[name] for offer in owners]),
+            [EachItsOwn()],
+        )
     if any(info.default != default for info in infos.values()):
-        blank = ", ".join(f"{info.default} for {part}" for part, info in infos.items())
+        given = {part: info.default for part, info in infos.items() if not info.is_required()}
+        blank = ", ".join(f"{default} for {part}" for part, default in given.items())
         default, shown = None, replace(shown, blank=blank)
     help_text = " ".join(dict.fromkeys(info.description or "" for info in infos.values())).strip()
     field = Field(default, title=first.title, description=help_text)
-    annotation: Any = Annotated[first.annotation, shown, *first.metadata]
+    annotation: Any = Annotated[hint, shown, *limits]
     return FieldInfo.from_annotated_attribute(annotation, field)
 
 
 def _declaration(info: FieldInfo) -> object:
-    return info.annotation, [mark for mark in info.metadata if not isinstance(mark, Shown)]
+    limits = [mark for mark in info.metadata if not isinstance(mark, Shown)]
+    return info.annotation, info.is_required(), limits
+
+
+def _loosest(specs: list[FieldSpec]) -> Any:
+    if specs[0].kind is Kind.CHOICE:
+        return Literal[tuple(dict.fromkeys(choice for spec in specs for choice in spec.choices))]
+    return next(hint for hint, kind in PLAIN_TYPES.items() if kind is specs[0].kind)
+
+
+def _with_conditions_of(name: str, offer: Offer) -> Offer:
+    own = marks(offer.part.model_fields[name], Only)
+    return replace(offer, conditions=(*offer.conditions, *own))
+
+
+def own_limit_problems(path: str, table: Table, part: type[Part]) -> Iterator[Problem]:
+    """With the fields of a chosen part that the table could not check for it."""
+    for name, info in part.model_fields.items():
+        if not marks(type(table).model_fields[name], EachItsOwn):
+            continue
+        if (value := getattr(table, name)) is None and info.is_required():
+            yield Problem(f"{path}.{name}", f"This field is required with {part.name}.")
+        elif value is not None:
+            try:
+                TypeAdapter(Annotated[info.annotation, None, *info.metadata]).validate_python(value)
+            except ValidationError as error:
+                yield from (Problem(f"{path}.{name}", text) for _, text in problems_in(error))
 
 
 def _while_any_of(offers: Sequence[Offer], *, required: bool) -> Only:

@@ -119,6 +119,7 @@ _LISTS = {
     list[int]: Kind.INTEGER_LISTS,
     list[float]: Kind.NUMBER_LISTS,
 }
+PLAIN_TYPES: dict[Any, Kind] = _SCALARS | {list[int]: Kind.INTEGERS, list[float]: Kind.NUMBERS}
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from simcore.registry import Part
+from simcore.scenario.baseline import with_baseline_filled, with_decoder
+from simcore.scenario.choices import own_limit_problems
 from simcore.scenario.errors import Problem, ScenarioError, refusal
 from simcore.scenario.fields import OnlyWithout, Shown, When, all_fields, flatten, nest
 from simcore.scenario.numbers import stepped
@@ -201,6 +203,19 @@ class Scenario(Table):
         """Whether a run chooses its own points, on the way to `stop.target_fer`."""
         return self.sweep.is_open
 
+    @property
+    def has_baseline(self) -> bool:
+        """Whether a second decoder sees its frames. The built-in systems offer that."""
+        return bool(getattr(self.__dict__.get("baseline"), "kind", None))
+
+    def baseline_scenario(self) -> "Scenario | None":
+        """The same link with that decoder in place of its own."""
+        return with_decoder(self, self.to_dict()["baseline"]) if self.has_baseline else None
+
+    def stand_in_system(self) -> Any:
+        """See `plugins.stored`."""
+        return None
+
     def summary(self) -> str:
         """The default name."""
         return self.system
@@ -235,6 +250,14 @@ class Scenario(Table):
     def why_no_frames(self) -> Problem | None:
         """A problem, if the scenario can be designed but not run."""
         return self.why_not_started()
+
+    def why_no_llrs(self) -> Problem | None:
+        """A problem, unless its frames can be handed out as payloads, codewords and LLRs."""
+        return Problem(
+            "system",
+            f"A frame of {self.system} is not one codeword that a single decoder gets as LLRs. "
+            "Only polar-awgn, mimo-2d and eigenmode-2d hand out their frames.",
+        )
 
     def why_no_design(self) -> Problem | None:
         """A problem, if the scenario can be run but not merely designed."""
@@ -295,9 +318,9 @@ class Scenario(Table):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        whole = self.completed()
+        whole = with_baseline_filled(self.completed())
         misplaced = [*whole._misplaced_fields(), *whole._misplaced_limits()]
-        if problems := misplaced or list(whole.problems()):
+        if problems := misplaced or list(whole._beyond_own_limits()) or list(whole.problems()):
             raise ScenarioError(problems)
         return whole
 
@@ -324,6 +347,10 @@ class Scenario(Table):
             elif given and values[path] != spec.harmless:
                 needed = spec.only.unmet(values)
                 yield Problem(path, f"This has an effect only with {needed}. Remove it.")
+
+    def _beyond_own_limits(self) -> Iterator[Problem]:
+        for name, part in self.chosen_parts():
+            yield from own_limit_problems(name, getattr(self, name), part)
 
     def _misplaced_limits(self) -> Iterator[Problem]:
         if self.finds_points and self.stop.target_fer is None:

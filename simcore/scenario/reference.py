@@ -45,9 +45,14 @@ def sections() -> dict[str, list[Entry]]:
     )
     found = {"Every system": [names, *(_entry(Scenario, spec) for spec in shared.values())]}
     for system in all_systems().values():
-        specs = (spec for path, spec in all_fields(system.model).items() if path not in shared)
+        specs = (spec for path, spec in all_fields(system.model).items() if _is_own(path, shared))
         found[system.name] = [_entry(system.model, spec) for spec in specs if spec.path != "system"]
     return found
+
+
+def _is_own(path: str, shared: dict[str, FieldSpec]) -> bool:
+    """The other fields of the baseline are those of the decoder."""
+    return path not in shared and (path == "baseline.kind" or not path.startswith("baseline."))
 
 
 def markdown() -> str:

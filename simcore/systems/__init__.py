@@ -23,8 +23,9 @@ def all_systems() -> dict[str, System[Any]]:
 
 def results_version_of(scenario: Scenario) -> int:
     """It rises with its system's, and with that of each part that it chooses."""
-    parts = (part for _, part in scenario.chosen_parts())
-    return system_of(scenario).results_version_of(scenario) + _revisions(parts)
+    sides = [side for side in (scenario, scenario.baseline_scenario()) if side]
+    parts = {part for side in sides for _, part in side.chosen_parts()}
+    return max(system_of(side).results_version_of(side) for side in sides) + _revisions(parts)
 
 
 @cache
@@ -40,4 +41,4 @@ def _revisions(parts: Iterable[type[Part]]) -> int:
 
 
 def system_of(scenario: Scenario) -> System[Any, Any]:
-    return all_systems()[scenario.system]
+    return scenario.stand_in_system() or all_systems()[scenario.system]

@@ -1,14 +1,11 @@
 """Codes and decoders in systems that have no code of their own for them."""
 
 import pytest
-from pydantic import Field
 
 import simcore
 from simcore.codes.parts import Decoder
 from simcore.codes.polar.decoders.scl import Scl
-from simcore.registry import Part, parts_of, register
-from simcore.scenario.choices import Offer, with_parts
-from simcore.scenario.table import Table
+from simcore.registry import parts_of, register
 from simcore.systems import all_systems, results_version_of, results_version_span
 from tests.scenarios import awgn, eigenmode, fixed_frames, lattice, mimo, osd, spatial, stbc, turbo
 from tests.simcore.agreement import assert_agrees_with_plain, only_point
@@ -112,21 +109,6 @@ def test_a_part_that_comes_after_the_first_scenario_is_refused():
     with pytest.raises(RuntimeError, match="comes too late"):
         register(Late)
     assert "late" not in parts_of(Decoder)
-
-
-def test_two_parts_cannot_give_one_field_different_limits():
-    class Narrow(Part):
-        name = "narrow"
-        depth: int = Field(1, le=4)
-
-    class Wide(Part):
-        name = "wide"
-        depth: int = Field(1, le=8)
-
-    with pytest.raises(TypeError, match="narrow and wide give the field depth different"):
-        with_parts("decoder", [Offer(part, "code.family", part.name) for part in (Narrow, Wide)])(
-            Table
-        )
 
 
 def test_every_part_has_a_label_and_help_in_whole_sentences():

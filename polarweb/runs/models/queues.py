@@ -93,6 +93,7 @@ class Worker(models.Model):
     queues = models.JSONField(default=list, help_text="Those that it serves. Empty for all.")
     software_version = models.CharField(max_length=50, default="")
     results_versions = models.JSONField(default=dict)
+    plugins = models.JSONField(default=list, help_text="Each one's name and its source's hash.")
     keeps_kernels = models.BooleanField(default=True, help_text="It can write its kernel cache.")
     busy = models.BooleanField(default=False)
     speed = models.FloatField(default=0, help_text="Frames a second, in its last batch.")

@@ -10,11 +10,13 @@ from django.urls import reverse
 from polarweb.accounts.models import User
 from polarweb.runs.models.owned import Owned, OwnedQuerySet
 from polarweb.runs.models.queues import PRIORITY_LIMITS, Queue
+from simcore.plugins.sources import could_go_on, installed_plugins, lacking
+from simcore.plugins.stored import outline_of, stored_scenario
 from simcore.scenario.fields import flatten
-from simcore.scenario.loading import parse_scenario, revised
+from simcore.scenario.loading import revised
 from simcore.scenario.model import Scenario
 from simcore.scenario.numbers import write_number
-from simcore.systems import all_systems, results_version_of, results_version_span, system_of
+from simcore.systems import all_systems, results_version_span, system_of
 
 IMPORTED = "imported"  # In place of a system. The run's `definition` then holds its points.
 
@@ -25,17 +27,30 @@ class TeamWork(Owned):
     system = models.CharField(max_length=100)
     definition = models.JSONField(help_text="The scenario, with every default filled in.")
     automatic = models.JSONField(default=list, help_text="The fields that were left empty.")
+    outline = models.JSONField(default=dict, help_text="The axes of a system from a plug-in.")
 
     class Meta:
         abstract = True
 
     @cached_property
     def scenario(self) -> Scenario:
-        return parse_scenario(self.definition).with_automatic(self.automatic)
+        """A stand-in, which cannot be started, if it names a plug-in that is gone."""
+        stored = stored_scenario(self.definition, self.tallies, self.outline)
+        return stored if stored.stand_in_system() else stored.with_automatic(self.automatic)
+
+    @property
+    def lacking(self) -> str:
+        """A sentence, if this site lacks a plug-in or a function that its scenario names."""
+        problem = self.scenario.stand_in_system() and self.scenario.why_not_started()
+        return problem.message if problem else ""
+
+    def tallies(self) -> list[dict[str, Any]]:
+        return []
 
     def define(self, scenario: Scenario) -> None:
         self.name, self.system, self.definition = scenario.name, scenario.system, scenario.to_dict()
         self.scenario, self.automatic = scenario, scenario.automatic
+        self.outline = outline_of(scenario)
 
 
 class SavedScenario(TeamWork):
@@ -126,6 +141,7 @@ class Run(TeamWork):
     design_only = models.BooleanField(default=False, help_text="It simulates no frames.")
     software_version = models.CharField(max_length=50)
     results_version = models.IntegerField()
+    plugins = models.JSONField(default=dict, help_text="The hash of each one's source, by name.")
     failure = models.TextField(blank=True)
     traceback = models.TextField(blank=True)
     ended = models.DateTimeField(null=True, blank=True)
@@ -160,7 +176,11 @@ class Run(TeamWork):
     @cached_property
     def designed(self) -> Scenario:
         """The scenario with what its design has settled. Facts and axes are read from it."""
-        return revised(self.scenario, self.settled) if self.settled else self.scenario
+        settles = self.settled and not self.lacking
+        return revised(self.scenario, self.settled) if settles else self.scenario
+
+    def tallies(self) -> list[dict[str, Any]]:
+        return [tally for pair in self.points.values_list("folded", "tail") for tally in pair]
 
     @property
     def number(self) -> int:
@@ -200,12 +220,19 @@ class Run(TeamWork):
         if not (system := all_systems().get(self.system)):
             return False
         least, most = results_version_span(system)
-        return least <= self.results_version <= most
+        return least <= self.results_version <= most and not self.changed_plugins
+
+    @property
+    def changed_plugins(self) -> list[str]:
+        """Those that it began with, and that this process lacks or has with another source."""
+        return lacking(self.plugins, installed_plugins())
 
     @property
     def current(self) -> bool:
         """Whether today's code would give this run's counts."""
-        return self.may_be_current and self.results_version == results_version_of(self.scenario)
+        return self.may_be_current and could_go_on(
+            self.scenario, self.results_version, self.plugins
+        )
 
 
 def _searched(value: Any) -> str:

@@ -7,11 +7,13 @@ Decoder for Polar Codes", IEEE Trans. Signal Process., 2013.
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
 from simcore.codes.parts import Decoding, Sizes
 from simcore.codes.polar.cancellation import Cancellation
 from simcore.codes.polar.code import PolarCode
+from simcore.kernels.arrays import Array
 from simcore.kernels.lazy import LazyModule
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Shown, When
@@ -96,6 +98,13 @@ class FixedPoint(Cancellation):
                 f"With sums of {self.sum_bits} bits at n = {sizes.n}, a path's metric could "
                 f"exceed {_METRIC_BITS} bits. Use {most} or fewer.",
             )
+
+    def quantised(self, llrs: Array) -> Array | None:
+        if not (self.llr_bits and self.llr_step):
+            return None
+        steps = (llrs / np.float32(self.llr_step)).astype(np.float64)
+        sizes = np.minimum(np.floor(abs(steps) + 0.5), 2 ** (self.llr_bits - 1) - 1)
+        return np.copysign(sizes, steps).astype(np.int16)
 
     def make(self, code: PolarCode) -> Decoding:
         if not (self.llr_bits and self.llr_step):

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simcore.codes.fields import CodeFields, DecoderFields
+from simcore.codes.fields import Baseline, CodeFields, DecoderFields
 from simcore.codes.polar.approximations import Approximation
 from simcore.codes.polar.construction import Approximating, Construction, construction_field
 from simcore.codes.polar.constructions.ga import Ga
@@ -160,6 +160,7 @@ class Eigenmode2dScenario(GridScenario):
     channel: EigenmodeChannel = Field(title="Channel")
     code: EigenmodeCode = Field(title="Code")
     decoder: DecoderFields = Field(default_factory=DecoderFields, title="Decoder")
+    baseline: Baseline
 
     @property
     def varying(self) -> bool:

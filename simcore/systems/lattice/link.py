@@ -60,6 +60,8 @@ def lattice_link(scenario: LatticeScenario, built: LatticeDesign, noise_variance
             block_errors[-1] = tops > top_bound
         by_frame = errors.reshape(code.levels + 1, -1)[:, : chunk.frames]
         tally: Tally = _tally(by_frame, sum(built["k"]))
+        if chunk.list_failed:
+            tally["failed"] = np.flatnonzero(by_frame.any(axis=0))
         if tilter:
             failed = log_ratios.ravel()[: chunk.frames][by_frame.any(axis=0)]
             tally |= score_tally(weights(failed), chunk.frames)

@@ -7,12 +7,13 @@ from pydantic import Field
 from simcore.codes.crc_fields import CrcFields, CrcName
 from simcore.codes.linear.bch import FIELD_POLYNOMIALS, generators
 from simcore.codes.linear.decoders.osd import Osd
-from simcore.codes.parts import Decoder, Sizes
+from simcore.codes.parts import Decoder, Sizes, why_not_in_kernels
 from simcore.codes.polar.construction import Construction
 from simcore.codes.polar.pasted import position_problems
 from simcore.figures.formatting import target_rate
 from simcore.importance_sampling.fields import Estimator, estimator_problems
 from simcore.registry import parts_of
+from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import Chooses, chosen, labels_of, with_parts
 from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import Only, OnlyWithout, Shown
@@ -176,7 +177,7 @@ class LatticeCode(CrcFields, _Shape):
 
 def _why_not_decoder(part: type[Decoder]) -> str:
     reason = f"{part.name} takes each bit for BPSK on AWGN, and a level's channel is modulo 2."
-    return reason if part.uses_snr else ""
+    return reason if part.uses_snr else why_not_in_kernels(part)
 
 
 @with_parts("decoder")
@@ -192,11 +193,15 @@ class LatticeDecoder(Table):
     )
 
 
+Baseline: Any = baseline_field(LatticeDecoder)
+
+
 class LatticeScenario(Scenario):
     system: Annotated[Literal["lattice"], SYSTEM_FIELD]
     sweep: LatticeSweep = Field(title="Sweep")
     code: LatticeCode = Field(title="Code")
     decoder: LatticeDecoder = Field(default_factory=LatticeDecoder, title="Decoder")
+    baseline: Baseline
     estimator: Estimator = "monte-carlo"
 
     @property

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simcore.codes.fields import CodeFields, DecoderFields
+from simcore.codes.fields import Baseline, CodeFields, DecoderFields
 from simcore.mimo.detector import MimoDetector
 from simcore.mimo.fields import (
     ArraySweep,
@@ -92,6 +92,7 @@ class Mimo2dScenario(GridScenario):
     code: MimoCode = Field(title="Code")
     detector: MimoDetectorFields = Field(default_factory=MimoDetectorFields, title="Detector")
     decoder: DecoderFields = Field(default_factory=DecoderFields, title="Decoder")
+    baseline: Baseline
 
     @property
     def chosen_detector(self) -> MimoDetector:

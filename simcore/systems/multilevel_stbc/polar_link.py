@@ -61,7 +61,7 @@ def polar_link(scenario: StbcScenario, state: ChannelState, info_set: list[int])
     def simulate(chunk: Chunk) -> _LevelTally:
         code.level_errors[:] = 0
         _simulate(code, state, new_stream(chunk.entropy), chunk.frames)
-        tally = take_tally(code.score, chunk.frames, len(info_set) - crc.bits)
+        tally = take_tally(code.score, chunk, len(info_set) - crc.bits)
         return {**tally, "same_level_k": level_k, "level_errors": code.level_errors.tolist()}
 
     return simulate

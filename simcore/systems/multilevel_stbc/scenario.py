@@ -7,6 +7,7 @@ from simcore.codes.parts import Sizes
 from simcore.codes.polar.cancellation import Cancellation
 from simcore.codes.polar.pasted import position_problems
 from simcore.codes.turbo.family import TurboDecoder, rate_problem, size_problem
+from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import chosen, filled
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import flatten
@@ -22,6 +23,9 @@ def coefficients_of(alpha: list[list[float]], beta: list[list[float]]) -> Coeffi
     return tuple(complex(*pair) for pair in alpha), tuple(complex(*pair) for pair in beta)
 
 
+Baseline: Any = baseline_field(fields.StbcDecoder)
+
+
 class StbcScenario(Scenario):
     system: Annotated[Literal["multilevel-stbc"], SYSTEM_FIELD]
     sweep: fields.StbcSweep = Field(title="Sweep")
@@ -30,6 +34,7 @@ class StbcScenario(Scenario):
     labelling: fields.Labelling = Field(default_factory=fields.Labelling, title="Labelling")
     code: fields.StbcCode = Field(title="Code")
     decoder: fields.StbcDecoder = Field(default_factory=fields.StbcDecoder, title="Decoder")
+    baseline: Baseline
     outage: fields.Outage = Field(default_factory=fields.Outage, title="Outage")
     search: fields.Search = Field(default_factory=fields.Search, title="Search")
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simcore.codes.fields import CodedScenario, CodeFields, DecoderFields
+from simcore.codes.fields import Baseline, CodedScenario, CodeFields, DecoderFields
 from simcore.codes.parts import MAX_LENGTH
 from simcore.importance_sampling.fields import Estimator, estimator_problems, unsound
 from simcore.modem import gray
@@ -82,6 +82,7 @@ class PolarAwgnScenario(CodedScenario):
     sweep: AwgnSweep = Field(title="Sweep")
     code: AwgnCode = Field(title="Code")
     decoder: DecoderFields = Field(default_factory=DecoderFields, title="Decoder")
+    baseline: Baseline
     channel: AwgnChannel = Field(default_factory=AwgnChannel, title="Channel")
     estimator: Estimator = "monte-carlo"
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from simcore.codes.parts import Decoder
+from simcore.codes.parts import Decoder, why_not_in_kernels
 from simcore.codes.polar.construction import Construction
 from simcore.codes.polar.decoders.sc import Sc
 from simcore.modem import gray
@@ -82,7 +82,9 @@ def _why_not_decoder(part: type[Decoder]) -> str:
         return f"{part.name} {part.needs_crc}, and this system has no CRC."
     if part.uses_snr:
         return f"{part.name} takes each bit for BPSK on AWGN, which a slot's bits are not."
-    return "" if "polar" in part.families else f"{part.name} cannot decode a polar code."
+    if "polar" not in part.families:
+        return f"{part.name} cannot decode a polar code."
+    return why_not_in_kernels(part)
 
 
 class SpatialSweep(Sweep):

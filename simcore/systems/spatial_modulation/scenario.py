@@ -8,6 +8,7 @@ from simcore.codes.parts import Decoder, Sizes
 from simcore.codes.polar.construction import Construction
 from simcore.codes.polar.pasted import position_problems
 from simcore.modem import gray
+from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import chosen
 from simcore.scenario.errors import Problem
 from simcore.scenario.model import SYSTEM_FIELD, Scenario
@@ -25,6 +26,9 @@ _SLOT_BITS = (2, 4, 8)
 _SCHEMES = {"2d": "2-D", "1d": "1-D", "time-only": "Time-only"}
 
 
+Baseline: Any = baseline_field(SpatialDecoder)
+
+
 class SpatialScenario(Scenario):
     system: Annotated[Literal["spatial-modulation"], SYSTEM_FIELD]
     sweep: SpatialSweep = Field(title="Sweep")
@@ -33,6 +37,7 @@ class SpatialScenario(Scenario):
     detector: SpatialDetector = Field(default_factory=SpatialDetector, title="Detector")
     decoder: SpatialDecoder = Field(default_factory=SpatialDecoder, title="Decoder")
     diagnose: Diagnose = False
+    baseline: Baseline
 
     @property
     def modulation(self) -> gray.Modulation:
