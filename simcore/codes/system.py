@@ -4,21 +4,28 @@ from abc import abstractmethod
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
+from simcore.codes import diagnosis, pictures
 from simcore.codes.crc_fields import crc_counters
 from simcore.codes.design_frames import genie_costs
 from simcore.codes.fields import CodedScenario
 from simcore.codes.parts import Decoder, DesignChannel
+from simcore.codes.polar.approximations import GA, bit_channel_log_snrs
 from simcore.codes.polar.distance import distance_of
 from simcore.codes.polar.profile import Profile
-from simcore.interface import Code, Counter, Link, OnProgress, System
+from simcore.figures.panels import Panel, PositionGrid
+from simcore.interface import Code, Counter, Link, OnProgress, Overlay, Point, System
+from simcore.kernels.arrays import Floats
 from simcore.kernels.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from simcore.codes import transceiver
+    from simcore.codes import diagnosis_kernels, transceiver
     from simcore.codes.codec import Codec
     from simcore.plugins import decoding
 else:
     decoding = LazyModule("simcore.plugins.decoding")
+    diagnosis_kernels = LazyModule("simcore.codes.diagnosis_kernels")
     transceiver = LazyModule("simcore.codes.transceiver")
 
 C = TypeVar("C", bound=CodedScenario)
@@ -50,7 +57,11 @@ class CodedSystem(System[C]):
     def counters(self, scenario: C) -> dict[str, Counter]:
         if scenario.chosen_decoder.in_python:  # It gives no verdict of the CRC.
             return {}
-        return crc_counters(scenario.sizes.crc_bits) | work_counters(scenario.chosen_decoder)
+        counters = crc_counters(scenario.sizes.crc_bits) | work_counters(scenario.chosen_decoder)
+        return counters | (diagnosis.COUNTERS if scenario.diagnose else {})
+
+    def empty_tally(self, scenario: C) -> dict[str, list[int]]:
+        return {"first_errors": [0] * scenario.positions} if scenario.diagnose else {}
 
     def code_key(self, scenario: C, x: float) -> str:
         family = scenario.family
@@ -67,8 +78,15 @@ class CodedSystem(System[C]):
     def link(self, scenario: C, code: Code, x: float) -> Link:
         if function := scenario.decoding_function:
             return decoding.FunctionLink(scenario, code, x, function)
-        ends = transceiver.make_transceiver(self.codec(scenario, code, x), scenario.words)
-        return self.chain(scenario, x, ends)
+        codec, chain = self.codec(scenario, code, x), partial(self.chain, scenario, x)
+        ends = transceiver.make_transceiver(codec, scenario.words)
+        if not scenario.diagnose:
+            return chain(ends)
+        family, length = scenario.family, scenario.positions
+        placed = family.message_positions(scenario.sizes, code)
+        positions = np.arange(length) if placed is None else placed
+        systematic = getattr(family, "systematic", False)
+        return diagnosis_kernels.diagnosed(chain, ends, codec, positions, length, systematic)
 
     def distance(self, scenario: C, code: Code) -> dict[str, Any]:
         """Keys for `describe`, which only a polar code has that serves every frame."""
@@ -76,6 +94,35 @@ class CodedSystem(System[C]):
         if scenario.varying or (family.decoded_as or family.name) != "polar":
             return {}
         return dict(distance_of(family, scenario.sizes, code, scenario.diagnose))
+
+    def overlays(self, scenario: C) -> list[Overlay]:
+        return [diagnosis.BEST_WORD] * scenario.diagnose
+
+    def draws(self, scenario: C) -> bool:
+        return scenario.family.has_information_set or scenario.diagnose
+
+    def count_panels(self, scenario: C, design: dict[str, Any], point: Point) -> list[Panel]:
+        if not any(counts := point.get("first_errors", [])):
+            return []
+        if not scenario.family.has_information_set:
+            return pictures.first_error_panels(counts, None)
+        if scenario.varying:  # No one design predicts them.
+            return pictures.first_error_panels(counts, None, self.plane(scenario))
+        snrs = np.exp(self.log_snrs(scenario, point["x"]))
+        words = scenario.counted_words * len(scenario.family.blocks(scenario.sizes))
+        predicted = pictures.predicted_first_errors(snrs, design["info_set"], words)
+        return pictures.first_error_panels(counts, predicted, self.plane(scenario))
+
+    def plane(self, scenario: C) -> PositionGrid | None:
+        """The `grid`, if its two dimensions mean something."""
+        return None
+
+    def log_snrs(self, scenario: C, x: float) -> Floats:
+        """Of each bit channel at `x`, as the construction predicts them, or else as GA does."""
+        family = scenario.family
+        rule = getattr(getattr(family, "construction", None), "approximation", GA)
+        profile = family.mother_profile(scenario.sizes, self.profile(scenario, x))
+        return bit_channel_log_snrs(rule, profile)
 
     def _design_channel(self, scenario: C, x: float) -> DesignChannel:
         frame = scenario.n, scenario.words, scenario.chosen_decoder.exact

@@ -49,6 +49,7 @@ class Series:
     wide: bool = False  # Drawn wide and pale, since another lies on top of it.
     in_legend: bool = True
     of_baseline: bool = False  # It shows the second decoder of its curve.
+    counted: bool = False  # A guide that was measured, so that the axis makes room for it.
     tag: tuple[str, str] | None = None  # On screen, words beside its first point, and their side.
 
 

@@ -8,8 +8,14 @@ import numpy as np
 
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import DASHES, GREY, Figure, Look, Series
-from simcore.figures.rates import baseline_series, rate_figure, rate_series
-from simcore.interface import Axis, Bound, Overlay, Point
+from simcore.figures.rates import (
+    baseline_series,
+    guide_series,
+    overlay_series,
+    rate_figure,
+    rate_series,
+)
+from simcore.interface import Axis, Bound, Overlay
 from simcore.points import RATES
 
 _COINCIDING = 0.03  # Decades.
@@ -39,7 +45,8 @@ def error_rate_figure(curves: Sequence[PlottedCurve], axis: Axis, rate: str) -> 
         every += (points := curve.rates(axis))
         series += rate_series(curve.key, curve.name, curve.look, points, rate)
         series += baseline_series(curve.key, curve.name, curve.look, points, rate)
-        guides += [_guide(curve, points, overlay) for overlay in overlays_of(curve, rate)]
+        overlays = overlays_of(curve, rate)
+        guides += overlay_series(curve.key, curve.name, curve.look, points, overlays)
     titles = dict.fromkeys(curve.fer_title for curve in curves if curve.has_rates)
     title = " or ".join(titles).capitalize() or (curves[0] if curves else PlottedCurve).fer_title
     return rate_figure(series + guides, axis, every, title if rate == "fer" else RATES[rate].title)
@@ -89,7 +96,7 @@ def _across(figure: Figure, bound: Bound, shift: float, dash: int) -> Series:
     xs = np.linspace(left, right, _BOUND_POINTS).tolist()
     fers = {x: bound.fer(x - shift) for x in xs if abs(x) < _FARTHEST_DB}
     drawn = {x: y for x, y in fers.items() if y > bottom / 1e4}
-    return _line("", bound.label, Look(GREY, "circle", DASHES[dash % len(DASHES)]), drawn)
+    return guide_series("", bound.label, Look(GREY, "circle", DASHES[dash % len(DASHES)]), drawn)
 
 
 def with_covered_widened(figure: Figure) -> Figure:
@@ -110,15 +117,3 @@ def with_covered_widened(figure: Figure) -> Figure:
         replace(drawn, wide=True) if id(drawn) in covered else drawn for drawn in figure.series
     ]
     return replace(figure, series=series)
-
-
-def _guide(curve: PlottedCurve, points: list[Point], overlay: Overlay) -> Series:
-    kept = (point for point in points if point["stop_reason"] != "skipped")
-    values = {point["x"]: y for point in kept if (y := (point | point["design"]).get(overlay.key))}
-    style = curve.look._replace(dash="solid")
-    return _line(curve.key, f"{curve.name}, {overlay.label}", style, values)
-
-
-def _line(key: str, name: str, style: Look, values: dict[float, float]) -> Series:
-    hover = ["%{x:.2f} dB: %{y:.2e}"] * len(values)
-    return Series(key, name, "guide", style, list(values), list(values.values()), hover=hover)

@@ -18,7 +18,7 @@ from simcore.figures.description import (
     Scale,
     Series,
 )
-from simcore.interface import Axis, Point
+from simcore.interface import Axis, Overlay, Point
 from simcore.points import (
     RATES,
     baseline_point,
@@ -69,13 +69,30 @@ def baseline_series(
     return [replace(series, of_baseline=True) for series in drawn]
 
 
+def overlay_series(
+    key: str, name: str, look: Look, points: list[Point], overlays: Sequence[Overlay]
+) -> list[Series]:
+    series, style = [], look._replace(dash="solid")
+    for overlay in overlays:
+        kept = ({**p, **p.get("design", {})} for p in points if p["stop_reason"] != "skipped")
+        values = {point["x"]: y for point in kept if (y := point.get(overlay.key))}
+        line = guide_series(key, f"{name}, {overlay.label}", style, values)
+        series.append(replace(line, counted=any(overlay.key in point for point in points)))
+    return series
+
+
+def guide_series(key: str, name: str, look: Look, values: dict[float, float]) -> Series:
+    hover = ["%{x:.2f} dB: %{y:.2e}"] * len(values)
+    return Series(key, name, "guide", look, list(values), list(values.values()), hover=hover)
+
+
 def rate_figure(series: list[Series], axis: Axis, points: list[Point], y_label: str) -> Figure:
     """The axis spans all `points` but the skipped ones, so it stays put while results arrive."""
     xs = [point["x"] for point in points if point["stop_reason"] != "skipped"]
     xs = (xs or [point["x"] for point in points] or [0.0]) + [0.0] * bool(axis.limit)
     margin = (max(xs) - min(xs)) / 25 or 0.5
     x = Scale(f"{axis.label} (dB)", (min(xs) - margin, max(xs) + margin))
-    drawn = [y for line in series if line.style != "guide" for y in line.y]
+    drawn = [y for line in series if line.style != "guide" or line.counted for y in line.y]
     return Figure(series, x, Scale(y_label, _decades(drawn), log=True), upright=axis.limit)
 
 

@@ -6,7 +6,7 @@ import simcore
 from simcore.figures import formatting
 from simcore.figures.data import Sheet, axis_columns, point_rows
 from simcore.figures.description import Figure, look
-from simcore.figures.rates import baseline_series, rate_figure, rate_series
+from simcore.figures.rates import baseline_series, overlay_series, rate_figure, rate_series
 from simcore.interface import Point
 from simcore.points import RATES, own_rate
 from simcore.scenario.model import Scenario
@@ -30,9 +30,9 @@ def figure_of(scenario: Scenario, points: list[Point]) -> Figure:
     rate = own_rate(points[0])
     series = rate_series("", name, look(0), rising, rate)
     series += baseline_series("", name, look(0), rising, rate)
-    axis = system.axes(scenario)[scenario.sweep.axis]
-    figure = rate_figure(
-        series, axis, points, system.fer_title if rate == "fer" else RATES[rate].title
-    )
+    counted = [overlay for overlay in system.overlays(scenario) if overlay.key in points[0]]
+    series += overlay_series("", name, look(0), rising, counted)
+    title = system.fer_title if rate == "fer" else RATES[rate].title
+    figure = rate_figure(series, system.axes(scenario)[scenario.sweep.axis], points, title)
     source = f"{scenario.name}: seed {scenario.seed}, simcore {simcore.__version__}"
     return replace(figure, sources=[source])

@@ -5,8 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from simcore.codes.pictures import distance_panels, reliabilities
 from simcore.codes.system import CodedSystem
-from simcore.figures.panels import HeatMap, Panel, PositionGrid, folded
+from simcore.figures.panels import Panel, PositionGrid, folded
 from simcore.interface import Axis, Fact
 from simcore.mimo.fields import GridScenario
 from simcore.systems.axes import snr_per_antenna, total_ebn0
@@ -14,7 +15,6 @@ from simcore.systems.axes import snr_per_antenna, total_ebn0
 G = TypeVar("G", bound=GridScenario)
 
 SYMBOLS_PER_SLOT = 14  # In a slot of 1 ms.
-_COLOUR_SPAN_DB = (-10.0, 20.0)
 
 
 class GridSystem(CodedSystem[G]):
@@ -41,8 +41,9 @@ class GridSystem(CodedSystem[G]):
     def grid(self, scenario: G) -> PositionGrid | None:
         return self._positions(scenario) if scenario.family.has_information_set else None
 
-    def draws(self, scenario: G) -> bool:
-        return scenario.family.has_information_set
+    def plane(self, scenario: G) -> PositionGrid | None:
+        grid = self._positions(scenario)
+        return grid if grid.row_label == "Stream" else None
 
     def _positions(self, scenario: G) -> PositionGrid:
         """A code whose bits are reordered or repeated has no place on it for each position."""
@@ -58,15 +59,6 @@ class GridSystem(CodedSystem[G]):
     def panels(self, scenario: G, design: dict[str, Any]) -> list[Panel]:
         if not scenario.family.has_information_set:
             return []
-        snrs_db = 10 * np.log10(np.maximum(design["bit_channel_snr"], 1e-30))
-        return [
-            HeatMap(
-                title="Bit-channel reliabilities",
-                note="Colour is the SNR of each bit channel, when all earlier bits are known.",
-                grid=self._positions(scenario),
-                values=snrs_db.tolist(),
-                unit="dB",
-                span=_COLOUR_SPAN_DB,
-                marked=design["info_set"],
-            )
-        ]
+        grid, snrs = self._positions(scenario), np.array(design["bit_channel_snr"])
+        heat_map = reliabilities(grid, snrs, design["info_set"])
+        return [heat_map, *distance_panels(design, scenario.diagnose)]

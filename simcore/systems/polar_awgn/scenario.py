@@ -121,6 +121,9 @@ class PolarAwgnScenario(CodedScenario):
             yield from self._noise_problems()
         if self.importance_sampling:
             yield from estimator_problems(self, self.chosen_decoder.name, self.sizes.crc_bits)
+            if self.diagnose:
+                message = "Importance sampling tilts the noise, so its failures are not typical."
+                yield Problem("diagnose", f"{message} Turn it off, or use monte-carlo.")
             if self.rayleigh or self.channel.modulation != "bpsk":
                 what = "fading" if self.rayleigh else self.modulation.label
                 yield unsound(what, "Its tilt is made, and tested, for BPSK on AWGN.")
@@ -132,6 +135,9 @@ class PolarAwgnScenario(CodedScenario):
                 "With noise, a false alarm is a frame whose CRC passes, and this code has none. "
                 "Choose a CRC, such as crc16, or send a codeword.",
             )
+        if self.diagnose:
+            message = "With channel.signal = noise no codeword is sent, so no decision is wrong."
+            yield Problem("diagnose", f"{message} Turn it off, or send a codeword.")
         if self.stop.target_fer is not None:
             yield Problem(
                 "stop.target_fer",

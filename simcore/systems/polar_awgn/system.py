@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simcore.codes.diagnosis import ML_BOUND
+from simcore.codes.pictures import distance_panels
 from simcore.codes.polar.profile import Profile
 from simcore.codes.system import CodedSystem
-from simcore.figures.panels import PositionGrid, folded
-from simcore.interface import Axis, Bound, Code, Counter, Fact, Link, OnProgress
+from simcore.figures.panels import Panel, PositionGrid, folded
+from simcore.interface import Axis, Bound, Code, Counter, Fact, Link, OnProgress, Overlay, Point
 from simcore.kernels.lazy import LazyModule
-from simcore.modem.bounds import least_esn0, meta_converse, rcu
+from simcore.modem.bounds import least_esn0, meta_converse, rcu, union_term
 from simcore.modem.finite_length import normal_approximation
 from simcore.modem.information import equivalent_bpsk_snr
 from simcore.points import FALSE_ALARM_RATE
+from simcore.systems.polar_awgn import pictures
 from simcore.systems.polar_awgn.scenario import PolarAwgnScenario
 
 if TYPE_CHECKING:
@@ -65,11 +68,32 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
     def describe(
         self, scenario: PolarAwgnScenario, code: Code, x: float, progress: OnProgress
     ) -> dict[str, Any]:
-        keys: dict[str, Any] = dict(code)
-        if scenario.is_binary_awgn:
-            frame = scenario.n, scenario.code.k, self._bit_snr(scenario, x)
-            keys |= {"meta_converse": meta_converse(*frame), "rcu": rcu(*frame)}
-        return keys
+        keys = {**code, **self.distance(scenario, code)}
+        if not scenario.is_binary_awgn:
+            return keys
+        n, k, snr = scenario.n, scenario.code.k, self._bit_snr(scenario, x)
+        if "min_weight_count" in keys:
+            count = keys["min_weight_count"]
+            keys["union_bound"] = count and union_term(keys["min_distance"], count, snr)
+        return keys | {"meta_converse": meta_converse(n, k, snr), "rcu": rcu(n, k, snr)}
+
+    def panels(self, scenario: PolarAwgnScenario, design: dict[str, Any]) -> list[Panel]:
+        if not scenario.family.has_information_set:
+            return []
+        log_snrs = self.log_snrs(scenario, scenario.family.design_point(design["x"]))
+        heat_map = pictures.folded_reliabilities(log_snrs, design["info_set"])
+        return [heat_map, *distance_panels(design, scenario.diagnose)]
+
+    def curve_panels(self, scenario: PolarAwgnScenario, points: list[Point]) -> list[Panel]:
+        axes = self.axes(scenario)
+        to_ebn0 = axes["ebn0_db"].offset_db - axes[scenario.sweep.axis].offset_db
+        return pictures.union_bound_panels(points, to_ebn0)
+
+    def overlays(self, scenario: PolarAwgnScenario) -> list[Overlay]:
+        """Above QPSK, the bits of a symbol are not independent."""
+        if scenario.diagnose and scenario.modulation.part_bits == 1:
+            return [ML_BOUND]
+        return super().overlays(scenario)
 
     def finite_length_limit(self, scenario: PolarAwgnScenario) -> Bound | None:
         if scenario.rayleigh or scenario.noise_only:
