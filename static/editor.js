@@ -43,6 +43,15 @@ form.addEventListener("input", () => {
   }
 });
 
+// The target that the form offered makes way for typed points, since it would skip some of them.
+const [points, target] = ["sweep.values", "stop.target_fer"].map((id) => document.getElementById(id));
+let targetTyped = false;
+target.addEventListener("input", () => (targetTyped = true));
+points.addEventListener("input", () => {
+  if (targetTyped || points.defaultValue || !["", target.defaultValue].includes(target.value)) return;
+  target.value = points.value.trim() ? "" : target.defaultValue;
+});
+
 form.addEventListener("click", (event) => {
   if (!event.target.matches(".problems a")) return;
   event.preventDefault();
