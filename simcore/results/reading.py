@@ -1,12 +1,14 @@
 """A result as a curve, which the site's figures and answers can take."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any
 
+from simcore.engine.plan import Progress
+from simcore.engine.report import report_point
 from simcore.engine.resume import scenario_in
 from simcore.figures.curves import Curve, CurveInfo, PlottedCurve, shared_axes
 from simcore.figures.description import look
-from simcore.interface import Axis, Point
+from simcore.interface import Axis
 from simcore.scenario.errors import echo, refusal
 from simcore.systems import system_of
 
@@ -22,7 +24,8 @@ class ResultCurve(Curve):
         uploaded = bool(result.get("uploaded"))
         info = CurveInfo(number, scenario.name, scenario.system, facts, "", 0, uploaded=uploaded)
         super().__init__(info, scenario, scenario, [])
-        self.points = [cast(Point, point | {"design": {}}) for point in result["points"]]
+        blank = report_point(scenario, 0, Progress())  # An older result lacks the newer keys.
+        self.points = [blank | point | {"design": {}} for point in result["points"]]
 
     def file_address(self, name: str) -> str:
         return ""

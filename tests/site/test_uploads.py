@@ -3,11 +3,16 @@
 import copy
 import io
 import json
+from pathlib import Path
 
 import pytest
 
 import simcore
 from polarweb.runs.models import Run
+from simcore.atlas.outcomes import shipped
+from simcore.atlas.presets import all_presets
+from simcore.engine.result import result_of
+from simcore.results.counts import checked_result
 from tests.scenarios import awgn, counts, fixed_frames, lattice, mimo
 from tests.site.working import work_off
 
@@ -77,6 +82,29 @@ def test_an_interrupted_result_resumes_to_the_counts_of_a_whole_run(api, upload,
 
     whole = simcore.run(fields)
     assert counts(api("GET", f"/runs/{number}")["points"]) == counts(whole["points"])
+
+
+@pytest.mark.slow
+def test_a_result_of_the_release_shows_uploads_and_tops_up(api, upload):
+    released = json.loads((Path(__file__).parent / "stored/result-0.1.0.json").read_text())
+    assert "<table>" in simcore.Result(released)._repr_html_()
+
+    api("POST", f"/runs/{(number := upload(released))}/top-up", {"max_frames": 9000})
+    work_off()
+
+    run = api("GET", f"/runs/{number}")
+    for ours, fresh in zip(run["points"], simcore.run(run["scenario"])["points"], strict=True):
+        unknown = {"seconds": 0, "mean_work": 0}  # The release did not count work.
+        assert ours | unknown == fresh | unknown
+
+
+@pytest.mark.slow
+def test_a_shipped_curve_of_each_preset_passes_the_checks_unchanged():
+    for preset in (preset for preset in all_presets().values() if not preset.design_only):
+        for curve in shipped(preset)[:1]:
+            made = result_of(curve.scenario, curve.progress, curve.results_version)
+            scenario, progress, version, *_ = checked_result(json.loads(json.dumps(made)))
+            assert result_of(scenario, progress, version) == made
 
 
 def test_a_result_of_another_version_opens_but_is_not_topped_up(api, upload, result, signed_in):
