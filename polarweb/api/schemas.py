@@ -128,6 +128,9 @@ class RunResult(Remarks):
     required_note: str | None = Field(
         None, description="For such a run, why `required` is null, or why to distrust it."
     )
+    plugins: dict[str, str] = Field(
+        {}, description="For each plug-in that the run uses, the hash of its source."
+    )
     failure: str | None = Field(description="The cause, if the run failed.")
     waiting: str | None = Field(description="The reason why the run waits, if it does.")
     resume: dict[str, Any] | None = Field(

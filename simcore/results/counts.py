@@ -22,6 +22,7 @@ from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Decibels, Scenario
 from simcore.systems import system_of
 
 _COUNTS = "frames", "frame_errors", "bits", "bit_errors"
+_OF_FRAMES = "frame_errors", "undetected_errors", "ml_errors"
 _WHOLE = "Give the whole of what `simcore run --json` prints, or `simcore.run` returns."
 _ROUNDING = 1e-3  # Other programs write JSON with fewer digits.
 
@@ -169,15 +170,22 @@ def _tally_faults(scenario: Scenario, tally: Mapping[str, Any]) -> Iterator[str]
         yield f"its {frames:,} frames do not hold {bits:,} bits"
     if errors > failures * size or not errors**2 <= squared * failures <= errors * size * failures:
         yield f"its {errors:,} bit errors do not fit {failures:,} failed frames of {size:,} bits"
-    lists = {n: v for n, v in system.empty_tally(scenario).items() if isinstance(v, list)}
-    for name, value in tally.items():
-        is_list = isinstance(value, list)
-        if is_list != (name in lists) or (lists.get(name) and len(value) != len(lists[name])):
-            yield f"its {name} has not as many entries as its scenario gives it"
+    if tally.get("only_own", 0) > failures:
+        yield f"more than its {failures:,} failed frames are said to fail only its own decoder"
+    if not scenario.stand_in_system():  # The lists of a missing plug-in are not known.
+        yield from _list_faults(tally, system.empty_tally(scenario))
     if scenario.importance_sampling:
         most = failures / PLAIN_SHARE * (1 + _ROUNDING)
         if not tally["largest_score"] <= tally["score"] <= most:
             yield f"its weights do not fit {failures:,} failed frames"
+
+
+def _list_faults(tally: Mapping[str, Any], empty: Mapping[str, object]) -> Iterator[str]:
+    lists = {n: v for n, v in empty.items() if isinstance(v, list)}
+    for name, value in tally.items():
+        is_list = isinstance(value, list)
+        if is_list != (name in lists) or (lists.get(name) and len(value) != len(lists[name])):
+            yield f"its {name} has not as many entries as its scenario gives it"
 
 
 def _value_faults(name: str, value: object, frames: int) -> Iterator[str]:
@@ -185,8 +193,7 @@ def _value_faults(name: str, value: object, frames: int) -> Iterator[str]:
         for inner, entry in value.items():
             yield from _value_faults(inner, entry, frames)
     elif isinstance(value, int | float) and name != "x":
-        of_frames = name.endswith("_errors") and name != "bit_errors"
-        if not 0 <= value <= (frames if of_frames else math.inf):
+        if not 0 <= value <= (frames if name in _OF_FRAMES else math.inf):
             yield f"its {name} would be {value}"
 
 

@@ -10,7 +10,7 @@ from simcore.figures import formatting
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.figure import error_rate_figure
 from simcore.figures.files import plot_file
-from simcore.figures.tables import point_table
+from simcore.figures.tables import BASELINE_NOTE, point_table
 from simcore.points import has_rate
 from simcore.results.reading import AnyResult, curves_in
 from simcore.scenario.errors import ScenarioError
@@ -26,6 +26,7 @@ def result_html(result: AnyResult) -> str | None:
     if isinstance(curve, Curve):
         parts += [_paragraph(required_words(curve.scenario, result))]
         parts += [_table(*point_table(curve.scenario, curve.points))]
+        parts += [_paragraph(BASELINE_NOTE)] * curve.scenario.has_baseline
     parts += [_paragraph(formatting.ESTIMATE_NOTE)] * curve.estimated
     return _block([*parts, _image(curve)])
 

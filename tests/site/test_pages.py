@@ -40,7 +40,7 @@ def test_a_run_s_files_hold_its_scenario_points_and_code(signed_in, start):
 
     assert read_scenario(download("scenario").content).to_dict() == run.definition
     assert download("result").json() == result
-    assert download("code", 0).json() == {"x": 2, "info_set": [3, 5, 6, 7]}
+    assert download("code", 0).json().items() >= {"x": 2, "info_set": [3, 5, 6, 7]}.items()
     assert download("code", 1).status_code == 404
 
 

@@ -41,6 +41,8 @@ def upload(api):
         pytest.param(awgn(**TILTED), marks=pytest.mark.slow),
         pytest.param(mimo(code__scheme="1d", code__k=8), marks=pytest.mark.slow),
         pytest.param(awgn(code__crc="crc6", channel__signal="noise"), marks=pytest.mark.slow),
+        pytest.param(awgn(diagnose=True), marks=pytest.mark.slow),
+        pytest.param(awgn(baseline__kind="scl"), marks=pytest.mark.slow),
         pytest.param(lattice(), marks=pytest.mark.slow),
     ],
 )
@@ -102,9 +104,9 @@ def test_a_result_of_the_release_shows_uploads_and_tops_up(api, upload):
 def test_a_shipped_curve_of_each_preset_passes_the_checks_unchanged():
     for preset in (preset for preset in all_presets().values() if not preset.design_only):
         for curve in shipped(preset)[:1]:
-            made = result_of(curve.scenario, curve.progress, curve.results_version)
+            made = result_of(curve.scenario, curve.progress, curve.results_version, {})
             scenario, progress, version, *_ = checked_result(json.loads(json.dumps(made)))
-            assert result_of(scenario, progress, version) == made
+            assert result_of(scenario, progress, version, {}) == made
 
 
 def test_a_result_of_another_version_opens_but_is_not_topped_up(api, upload, result, signed_in):
@@ -115,6 +117,27 @@ def test_a_result_of_another_version_opens_but_is_not_topped_up(api, upload, res
 
     assert signed_in.get(f"/runs/{number}/").status_code == 200
     assert "version" in api("POST", f"/runs/{number}/top-up", {"add": [3]}, 409)["detail"]
+
+
+@pytest.mark.parametrize("kind", ["python", "gone"])
+def test_a_result_of_a_function_or_missing_plug_in_is_only_read(api, upload, signed_in, kind):
+    fields = awgn(sweep__values=[1, 3])
+    made = simcore.run(fields, decoder=lambda llrs, codec: codec.decode(llrs))
+    made["scenario"]["decoder"]["kind"] = kind
+    assert "Only baseline failed" in made._repr_html_()
+    assert len(simcore.plot(made).data) == 2
+
+    number = upload(made)
+
+    assert signed_in.post("/import/", {"text": json.dumps(made)}).status_code == 200
+    assert api("GET", f"/runs/{number}")["points"] == made["points"]
+    for address in (f"/runs/{number}/", f"/compare/?runs={number}&view=needed"):
+        assert signed_in.get(address).status_code == 200
+    (curve,) = api("GET", f"/compare?runs={number}&target=0.1")["curves"]
+    assert curve["needed"] == simcore.compare(made, fer=0.1)["curves"][0]["needed"]
+    assert curve["value"] is None  # Its time covers two decoders.
+    reason = api("POST", f"/runs/{number}/top-up", {"add": [4]}, 409)["detail"]
+    assert ("Python function" if kind == "python" else "plug-in gone") in reason
 
 
 def test_every_page_and_export_marks_an_upload(api, upload, result, signed_in):
