@@ -20,6 +20,7 @@ from polarweb.api.schemas import (
     RunSummary,
     TopUp,
 )
+from polarweb.common.refused import Refused
 from polarweb.compare.exports import exported
 from polarweb.compare.source import ComparisonSource
 from polarweb.runs import controls
@@ -32,7 +33,7 @@ from polarweb.runs.lifecycle import start_run
 from polarweb.runs.listing import for_listing
 from polarweb.runs.models import Description, Run, State
 from polarweb.runs.stored_points import shown_values
-from polarweb.runs.top_up import top_up_runs
+from polarweb.runs.top_up import top_up_runs, why_not_topped_up
 from polarweb.runs.waiting import WaitReasons
 from polarweb.teams.trash import delete_work, restore_work
 from simcore.engine.top_up import Asked, Limits
@@ -169,6 +170,8 @@ def export_run(
 def control_run(request: SignedInRequest, id: int, control: Control) -> dict[str, Any]:
     """Resuming also retries a failed run. A control that does not apply changes nothing."""
     run = find_simulated(request.user, id, Right.CHANGE)
+    if control == "resume" and run.uploaded and (reason := why_not_topped_up(run)):
+        raise Refused(reason)
     ORDERS[control](RunSelection([run.pk]), by=request.user)
     return read_run(request, id)
 

@@ -192,9 +192,9 @@ def _value_faults(name: str, value: object, frames: int) -> Iterator[str]:
     if isinstance(value, dict):
         for inner, entry in value.items():
             yield from _value_faults(inner, entry, frames)
-    elif isinstance(value, int | float) and name != "x":
-        if not 0 <= value <= (frames if name in _OF_FRAMES else math.inf):
-            yield f"its {name} would be {value}"
+    most = frames if name in _OF_FRAMES else math.inf
+    if isinstance(value, int | float) and name != "x" and not 0 <= value <= most:
+        yield f"its {name} would be {value}"
 
 
 def _chunk_faults(plan: PointPlan, state: Progress) -> Iterator[str]:

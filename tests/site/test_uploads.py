@@ -117,6 +117,7 @@ def test_a_result_of_another_version_opens_but_is_not_topped_up(api, upload, res
 
     assert signed_in.get(f"/runs/{number}/").status_code == 200
     assert "version" in api("POST", f"/runs/{number}/top-up", {"add": [3]}, 409)["detail"]
+    assert "version" in api("POST", f"/runs/{number}/resume", status=409)["detail"]
 
 
 @pytest.mark.parametrize("kind", ["python", "gone"])
