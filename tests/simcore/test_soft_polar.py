@@ -14,8 +14,8 @@ from simcore.registry import parts_of
 from tests.codecs import CodeTable, crc_of, information_set
 from tests.plain.polar_awgn import bpsk_llrs
 from tests.plain.soft_polar import PlainSoftCodec
-from tests.scenarios import awgn, fixed_frames
-from tests.simcore.agreement import LEVEL, only_point
+from tests.scenarios import awgn, eigenmode, fixed_frames
+from tests.simcore.agreement import LEVEL, assert_agrees_with_plain, only_point
 from tests.soft import assert_frames_are_independent, encoded, outputs, random_payloads
 
 KINDS, RULES = ["scan", "bp"], ["min-sum", "exact"]
@@ -99,6 +99,53 @@ def test_the_soft_output_is_finite_at_extreme_snrs(rule, kind):
 
     assert np.isfinite(found.soft).all()
     assert (found.payloads[:8] == payloads).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("systematic", [False, True])
+@pytest.mark.parametrize(("rule", "sent"), [("shorten", slice(0, 44)), ("puncture", slice(20, 64))])
+def test_soft_output_comes_through_rate_matching(rule, sent, systematic, kind):
+    code = CodeTable(16, "crc6", systematic=systematic)
+    table = {"n": 44, "construction": "pw", "rate_matching": rule} | code._asdict()
+    codec = simcore.Codec(table, {"kind": kind, "iterations": 3, "check_node": "exact"})
+    _, plain = codecs(code, 64, codec.info_set, kind, 3, "exact")
+    llr = np.full((20, 64), 1e9 if rule == "shorten" else 0)
+    llr[:, sent] = bpsk_llrs(codec.encode(random_payloads(20, 16)), 0.6, np.random.default_rng(2))
+
+    found = codec.decode_fully(llr[:, sent])
+
+    words, soft, work = plain.outputs(llr)
+    assert (found.bits == plain.read(words)[0]).all()
+    assert found.soft == pytest.approx(soft[:, sent], rel=1e-4, abs=1e-3)
+    assert (found.work == work).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("family", "n", "k"), [("nr-pdcch", 216, 40), ("nr-pucch", 1201, 401)])
+def test_the_soft_output_of_a_5g_chain_mends_the_bits_that_were_sent(family, n, k, kind):
+    codec = simcore.Codec({"family": family, "n": n, "k": k}, {"kind": kind, "iterations": 8})
+    sent = codec.encode(random_payloads(8, k))
+    llr = bpsk_llrs(sent, 1.5, np.random.default_rng(2))
+
+    assert ((llr < 0) != sent).any(axis=1).all()
+    assert ((codec.decode_fully(llr).soft < 0) == sent).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_code_for_each_frame_agrees_with_the_plain_chain(kind):
+    code = {"code__design": "instantaneous", "code__crc": "crc6", "sweep__values": [-3]}
+
+    assert_agrees_with_plain(eigenmode(decoder__kind=kind, decoder__iterations=2, **code), 400)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "code", [{"code__convolution": "0o133"}, {"code__family": "nr-pucch", "code__k": 15}]
+)
+def test_dynamic_frozen_bits_are_refused(code, kind):
+    with pytest.raises(simcore.ScenarioError, match=f"decoder.kind: {kind} cannot follow dynamic"):
+        simcore.load(awgn(decoder__kind=kind, **code))
 
 
 # SCAN's counts are from aff3ct/error_rate_references, and BP's were found with Sionna 2.2.0.
