@@ -38,7 +38,7 @@ def main(only: str = "", seconds: float = 0.1, rounds: int = 9) -> None:
     header = "case", "Eb/N0", "frames a second", "beside", "its frames a second", "times its cost"
     pairs = ([_case(*case[:4], decoder) for decoder in case[4:]] for case in _CASES)
     wanted = (pair for pair in pairs if only in pair[0].scenario.name)
-    print_table(header, (_row(*pair, seconds=seconds, rounds=rounds) for pair in wanted))
+    print_table(header, (_row(case, other, seconds, rounds) for case, other in wanted))
 
 
 def _case(n: int, k: int, ebn0_db: float, code: Fields, decoder: Fields) -> Case:

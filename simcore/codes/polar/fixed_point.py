@@ -5,7 +5,7 @@ Decoder for Polar Codes", IEEE Trans. Signal Process., 2013.
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -25,7 +25,7 @@ else:
     sc_kernels = LazyModule("simcore.codes.polar.decoders.fixed_sc_kernels")
     scl_kernels = LazyModule("simcore.codes.polar.decoders.fixed_scl_kernels")
 
-_METRIC_BITS = 32
+_METRIC_BITS, _SPARE_BITS = 32, 2
 _QUANTISED = When(lambda values: bool(values.get("decoder.llr_bits")), "decoder.llr_bits")
 
 
@@ -67,9 +67,14 @@ class FixedPoint(Cancellation):
         "included. A list's path metrics do not saturate.",
     )
 
+    @classmethod
+    def derived_defaults(cls, scenario: Any) -> dict[str, Any]:
+        bits = scenario.decoder.llr_bits
+        return {"decoder.internal_bits": bits + _SPARE_BITS} if bits else {}
+
     @property
     def sum_bits(self) -> int:
-        return self.internal_bits or (self.llr_bits or 0) + 2
+        return self.internal_bits or (self.llr_bits or 0) + _SPARE_BITS
 
     def with_rule(self, name: str) -> str:
         if not self.llr_bits:

@@ -46,8 +46,8 @@ class Ensemble(Cancellation):
             yield Problem(
                 "decoder.kind",
                 f"This ({len(free)}, {free.sum()}) polar code has only automorphisms that SC "
-                "absorbs, so an ensemble would gain nothing. Use code.construction = rm, with "
-                "payload and CRC of a Reed-Muller size such as (128, 64), or the decoder scl.",
+                "absorbs, so an ensemble would gain nothing. Use the decoder scl, or a polar code "
+                "with code.construction = rm at a Reed-Muller size, such as (128, 64).",
             )
 
     def make(self, code: PolarCode) -> Decoding:

@@ -7,7 +7,7 @@ Convolutional (PAC) Codes", IEEE Trans. Commun., 2021.
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -37,7 +37,7 @@ class Fano(Cancellation):
     help = (
         "Fano follows one path, and goes back whenever its metric falls below a threshold. It "
         "comes near maximum likelihood on short PAC codes, works hard at low SNR, and ignores "
-        "the CRC."
+        "the CRC. Choose the exact check node with it: under min-sum it visits and errs more."
     )
     rank = 13
     capabilities = (Capability.DYNAMIC_FROZEN_BITS,)
@@ -48,8 +48,8 @@ class Fano(Cancellation):
         ge=0.01,
         le=1000,
         title="Threshold step",
-        description="The threshold moves in steps of this size. A larger step saves visits at "
-        "first, and errs more.",
+        description="The threshold moves in steps of this size. A small step costs visits, and a "
+        "large one lets more wrong paths through.",
     )
     max_visits: Annotated[int | None, Shown(unit="visits", blank="10,000 n")] = Field(
         None,
@@ -59,6 +59,10 @@ class Fano(Cancellation):
         description="Each move forward by one bit is a visit, so a frame takes at least n. A "
         "frame that needs more than this many fails.",
     )
+
+    @classmethod
+    def derived_defaults(cls, scenario: Any) -> dict[str, Any]:
+        return {"decoder.max_visits": _VISITS_PER_BIT * scenario.n}
 
     @property
     def work_unit(self) -> str:

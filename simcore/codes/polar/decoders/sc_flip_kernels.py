@@ -81,11 +81,10 @@ def sc_flip(
     encode = read = bind(transform, later=(coset, coset))
     if code.dynamic:
         encode, read = code.encode, bind(_read_dynamic, code.dynamic, later=(coset, coset))
-    queues = (np.zeros(size, _TRY) for size in (flips, LANES, 1))
+    queue, batch, no_flip = (np.zeros(size, _TRY) for size in (flips, LANES, 1))
     tries = np.zeros(LANES, np.int64)
-    state = Flipping(
-        order, exact, encode, read, first, later, unflipped, coset, found, *queues, tries
-    )
+    buffers = unflipped, coset, found, queue, batch, no_flip, tries
+    state = Flipping(order, exact, encode, read, first, later, *buffers)
     return Decoding(first.sc.llrs, first.sc.codeword, bind(_decode, state), Extras(work=tries))
 
 
@@ -115,8 +114,8 @@ def _decode(state: Flipping) -> None:
 @inline
 def _retry(state: Flipping, frame: int) -> int:
     """Returns how many tries a decoder that makes one at a time would have made."""
-    queue, later, count = state.queue, state.later, np.int64(0)
-    count = _extend(queue, count, state.no_flip[0], state.first, frame)
+    queue, later, empty = state.queue, state.later, int(np.int64(0))  # A literal compiles twice.
+    count = _extend(queue, empty, state.no_flip[0], state.first, frame)
     _spread(state.first.information, frame, later.information)
     for check in range(len(later.checks)):
         _spread(state.first.checks[check], frame, later.checks[check])
@@ -133,7 +132,7 @@ def _retry(state: Flipping, frame: int) -> int:
                     count = _extend(queue, count, state.batch[lane], later, lane)
     if count and queue[count - 1].outcome == _PASSED:
         _copy_frame(state.found, 0, state.first.sc.codeword, frame)
-    return int(count)
+    return count
 
 
 @inline
