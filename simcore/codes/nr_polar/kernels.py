@@ -4,7 +4,7 @@ A mask on a CRC adds the same word to every codeword. The receiver takes that wo
 so a decoder sees a linear code with a plain CRC.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ def block_code(placed: Placed, channel: Callable[[], Profile]) -> PolarCode:
 def nr_codec(
     sizes: Sizes,
     blocks: list[Placed],
-    channels: list[Callable[[], Profile]],
+    channels: Sequence[Callable[[], Profile]],
     crc_mask: Array | None,
     decoder: Decoder,
 ) -> Codec:

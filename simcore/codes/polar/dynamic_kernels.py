@@ -10,12 +10,28 @@ import numpy as np
 from simcore.codes.polar.decoders.scl_leaf_kernels import odd_parity
 from simcore.codes.polar.dynamic import DynamicBits
 from simcore.kernels.arrays import Array
+from simcore.kernels.binding import BoundKernel, bind, in_order
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import flip_signs
 from simcore.kernels.simd.lanes import byte_signs, popcount, splat, to_byte
 from simcore.kernels.simd.memory import EIGHT, Rows, scalars
 from simcore.kernels.simd.vector import Vector
-from simcore.kernels.sliced import transform
+from simcore.kernels.sliced import checks_on_codeword, new_words, transform
+
+
+def transforms(dynamic: DynamicBits | None, word: Array) -> tuple[BoundKernel, BoundKernel]:
+    """From a message to its codeword, and back. Each takes two words like `word`, or one twice."""
+    if not dynamic:
+        return (bind(transform, later=(word, word)),) * 2
+    return bind(_encode, dynamic, later=(word, word)), bind(_read, dynamic, later=(word, word))
+
+
+def carry_checks(dynamic: DynamicBits | None, on_v: Array, on_x: Array) -> BoundKernel:
+    """It writes the masks of parity checks on the message as those of checks on the codeword."""
+    if not dynamic:
+        return bind(checks_on_codeword, on_v, on_x)
+    on_u = new_words(*on_x.shape)
+    return in_order(bind(_checks_on_u, dynamic, on_v, on_u), bind(checks_on_codeword, on_u, on_x))
 
 
 @inline
@@ -87,9 +103,15 @@ def leave_coset(
 
 
 @kernel
-def encode_dynamic(bits: DynamicBits, message: Array, codeword: Array) -> None:
+def _encode(bits: DynamicBits, message: Array, codeword: Array) -> None:
     _convert(bits, message, codeword, 0)
     transform(codeword, codeword)
+
+
+@kernel
+def _read(bits: DynamicBits, codeword: Array, message: Array) -> None:
+    transform(codeword, message)
+    recover_message(bits, message)
 
 
 @kernel
@@ -110,7 +132,7 @@ def _convert(bits: DynamicBits, source: Array, target: Array, from_u: int) -> No
 
 
 @kernel
-def checks_on_u(bits: DynamicBits, on_v: Array, on_u: Array) -> None:
+def _checks_on_u(bits: DynamicBits, on_v: Array, on_u: Array) -> None:
     """Bit-sliced masks of parity checks on v, as checks on u.
 
     Going backward, `on_state` is the part of a check that the state at a position adds to it.

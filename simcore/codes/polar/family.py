@@ -13,7 +13,13 @@ from simcore.codes.parts import Decoder, DesignChannel, Family, Sizes, no_profil
 from simcore.codes.polar.code import PolarCode
 from simcore.codes.polar.construction import Construction, construction_field
 from simcore.codes.polar.dynamic import convolved
-from simcore.codes.polar.fields import Convolution, RateMatching, fitting_problems, why_not_length
+from simcore.codes.polar.fields import (
+    Convolution,
+    RateMatching,
+    fitting_problems,
+    summary_words,
+    why_not_length,
+)
 from simcore.codes.polar.matching import Matching, make_matching, mother_length
 from simcore.codes.polar.profile import Profile
 from simcore.interface import Code, OnProgress
@@ -28,8 +34,6 @@ if TYPE_CHECKING:
     from simcore.codes.polar import codec as kernels
 else:
     kernels = LazyModule("simcore.codes.polar.codec")
-
-MATCHED = {"shorten": "shortened", "puncture": "punctured", "5g": "5G rate matching"}
 
 
 class _Constructed(Family):
@@ -65,9 +69,7 @@ class Polar(CrcFields, _Constructed):
         return self.construction.design_point(x)
 
     def summary(self) -> str:
-        parts = [self.construction.summary()]
-        parts += [f"PAC {self.convolution}"] if self.convolution else []
-        parts += [MATCHED[self.rate_matching]] if self.rate_matching else []
+        parts = [self.construction.summary(), *summary_words(self.rate_matching, self.convolution)]
         parts += [f"CRC-{self.check.bits}"] if self.check.bits else []
         return ", ".join(parts + (["systematic"] if self.systematic else []))
 

@@ -14,6 +14,7 @@ from simcore.scenario.fields import Shown
 from simcore.scenario.table import why_not_power_of_two
 
 LONGEST_CONVOLUTION = 32
+_MATCHED = {"shorten": "shortened", "puncture": "punctured", "5g": "5G rate matching"}
 _EXAMPLE = 'Give its digits as text, such as "1011011", or in octal, such as "0o133".'
 
 
@@ -64,6 +65,12 @@ Convolution = Annotated[
         "is usually paired with the construction rm.",
     ),
 ]
+
+
+def summary_words(rate_matching: str | None, convolution: str | None) -> list[str]:
+    """For a run's default name."""
+    words = [f"PAC {convolution}"] if convolution else []
+    return words + ([_MATCHED[rate_matching]] if rate_matching else [])
 
 
 def why_not_length(rate_matching: str | None, length: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from simcore.codes.crc import parity_checks
 from simcore.codes.linear.bch import nested_basis
+from simcore.codes.polar.dynamic import convolution_digits
 from simcore.interface import Code
 from simcore.kernels.arrays import Array
 from simcore.systems.lattice.scenario import LatticeCode
@@ -40,6 +41,10 @@ def bases_of(code: LatticeCode, built: LatticeDesign) -> Bases:
     checks = parity_checks(code.check, np.concatenate([payloads[-1], crc_positions]), code.n)
     kernel = np.array([[1, 0], [1, 1]], np.uint8)
     rows = reduce(lambda power, _: np.kron(kernel, power), range(code.n.bit_length() - 2), kernel)
+    if code.convolution:
+        digits, plain = convolution_digits(code.convolution), rows.copy()
+        for delay in (j for j in range(1, min(len(digits), code.n)) if digits[j] == "1"):
+            rows[:-delay] ^= plain[delay:]
     for position, check in zip(crc_positions, checks, strict=True):
         rows[np.setdiff1d(np.flatnonzero(check), crc_positions)] ^= rows[position]
     return Bases(rows, payloads, crc_positions, checks)
@@ -55,7 +60,7 @@ def generator_matrix(code: LatticeCode, built: LatticeDesign) -> Array:
             for level, payload in enumerate(bases.payloads)
         ]
     )
-    if code.check.bits:
+    if code.check.bits or code.convolution:
         return _hermite_form(scaled, modulus)
     coded = scaled[:, : code.n - (code.family == "bch")]
     last_ones = coded.shape[1] - 1 - (coded[:, ::-1] > 0).argmax(axis=1)

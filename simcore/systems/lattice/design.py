@@ -11,6 +11,7 @@ from simcore.codes.polar.approximations import RCA, bit_channel_log_snrs
 from simcore.codes.polar.capacity import log_snr_at
 from simcore.codes.polar.constructions.density_evolution import beyond_resolution
 from simcore.codes.polar.constructions.pw import polarisation_weights
+from simcore.codes.polar.constructions.rm import reed_muller_merits
 from simcore.codes.polar.profile import Profile
 from simcore.interface import OnProgress, part_of
 from simcore.kernels.arrays import Floats
@@ -19,6 +20,8 @@ from simcore.systems.lattice.basis import LatticeDesign
 from simcore.systems.lattice.scenario import LatticeCode
 
 errors_at = lru_cache(maxsize=256)(mod2.log_errors)
+
+_WITHOUT_NOISE = {"pw": polarisation_weights, "rm": reed_muller_merits}
 
 
 def level_target(code: LatticeCode) -> float:
@@ -44,7 +47,7 @@ def nested_sets(code: LatticeCode, progress: OnProgress) -> list[list[int]]:
         errors = np.zeros(code.n)
         if ranks_by_rca(code, level):
             errors = -bit_channel_log_snrs(RCA, _profile(code, level))
-        elif code.k is None or code.construction != "pw":
+        elif code.k is None or code.construction not in _WITHOUT_NOISE:
             level_progress = part_of(progress, level, code.levels)
             errors = mod2.log_errors(design_noise(code, level), code.n, level_progress)
         ranked = _best_first(code, errors)
@@ -108,7 +111,8 @@ def _level_wer(code: LatticeCode, built: LatticeDesign, noise: float) -> list[fl
 
 
 def _best_first(code: LatticeCode, log_errors: Floats) -> Any:
-    merits = polarisation_weights(code.n) if code.construction == "pw" else -log_errors
+    rule = _WITHOUT_NOISE.get(code.construction)
+    merits = rule(code.n) if rule else -log_errors
     return np.argsort(merits, kind="stable")[::-1]
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from simcore.codes.linear.codec import linear_codec
 from simcore.codes.polar.codec import codec_of, polar_code
+from simcore.codes.polar.dynamic import convolved
 from simcore.importance_sampling.estimate import score_tally
 from simcore.importance_sampling.tilting import weights
 from simcore.interface import Chunk, Link, Tally
@@ -88,7 +89,10 @@ def _stage(scenario: LatticeScenario, index: int, level: Level, bases: Bases) ->
     if scenario.code.family == "bch":
         return partial(run_level, level, linear_codec(level.rows[level.places], decoder))
     positions = np.concatenate([level.places, bases.crc_positions])
-    return partial(run_level, level, codec_of(polar_code(positions, bases.checks), decoder))
+    convolution, unshortened = scenario.code.convolution, np.zeros(scenario.code.n, bool)
+    dynamic = convolved(convolution, unshortened) if convolution else None
+    code = polar_code(positions, bases.checks, dynamic=dynamic)
+    return partial(run_level, level, codec_of(code, decoder))
 
 
 @kernel

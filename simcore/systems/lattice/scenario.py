@@ -1,6 +1,6 @@
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -9,14 +9,16 @@ from simcore.codes.linear.bch import FIELD_POLYNOMIALS, generators
 from simcore.codes.linear.decoders.osd import Osd
 from simcore.codes.parts import Decoder, Sizes, why_not_in_kernels
 from simcore.codes.polar.construction import Construction
+from simcore.codes.polar.fields import Convolution, summary_words
 from simcore.codes.polar.pasted import position_problems
 from simcore.figures.formatting import target_rate
-from simcore.importance_sampling.fields import Estimator, estimator_problems
+from simcore.importance_sampling.fields import Estimator, estimator_problems, unsound
 from simcore.registry import parts_of
 from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import Chooses, chosen, labels_of, with_parts
 from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import Only, OnlyWithout, Shown
+from simcore.scenario.lacking import Lacking
 from simcore.scenario.model import AXIS_FIELD, SYSTEM_FIELD, Scenario, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 
@@ -90,7 +92,9 @@ class _Shape(Table):
         "equal share of it.",
     )
     construction: Annotated[
-        Literal["density-evolution", "pw", "explicit"], _POLAR, labels_of(parts_of(Construction))
+        Literal["density-evolution", "pw", "rm", "explicit"],
+        _POLAR,
+        labels_of(parts_of(Construction)),
     ] = Field(
         "density-evolution",
         description="The construction chooses the positions that carry data at each level.",
@@ -107,8 +111,14 @@ class _Shape(Table):
     )
 
 
-class LatticeCode(CrcFields, _Shape):
+class LatticeCode(CrcFields, _Shape, Lacking):
+    lacks: ClassVar = {
+        "rate_matching": "A lattice's codes are whole and nested, with a bit for each of its n "
+        "coordinates, so none can be left out. Remove this field, and make n a power of two."
+    }
+
     crc: Annotated[CrcName, _POLAR] = "none"
+    convolution: Annotated[Convolution, _POLAR] = None
     top_level: bool = Field(
         True,
         title="Count the top level",
@@ -233,6 +243,7 @@ class LatticeScenario(Scenario):
         parts = [
             f"{'BCH' if code.family == 'bch' else 'Polar'} lattice {code.n} {sizes}",
             self.decoder_name,
+            *summary_words(None, code.convolution),
         ]
         parts += [f"CRC-{code.check.bits}"] if code.check.bits else []
         return ", ".join(parts + ([] if code.top_level else ["coded levels only"]))
@@ -242,6 +253,10 @@ class LatticeScenario(Scenario):
         yield from faults or self._decoder_problems()
         if self.importance_sampling:
             yield from estimator_problems(self, self.decoder.kind, self.code.check.bits)
+        if self.code.convolution:
+            yield from self.chosen_decoder.dynamic_problems("code.convolution")
+            if self.importance_sampling:
+                yield unsound("a PAC code", "Its tilt is made for codes whose frozen bits are 0.")
 
     def _decoder_problems(self) -> Iterator[Problem]:
         code, orders = self.code, self.decoder.order

@@ -161,6 +161,8 @@ class Designer:
                 genie_progress,
             )
             progress = part_of(progress, 1, 2)
+        elif code.construction == "rm":
+            costs = costs - np.bitwise_count(np.arange(code.n))
         if rule == "outage":
             found = outage.level_information(
                 self._channel_state(labels, x), draws.channels, draws.samples, "rates", progress

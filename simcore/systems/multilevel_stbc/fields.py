@@ -1,7 +1,7 @@
 """The scenario's tables. Checks across them are in `scenario`."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
 
@@ -9,11 +9,13 @@ from simcore.codes.crc_fields import CrcFields, CrcName
 from simcore.codes.parts import Decoder
 from simcore.codes.polar.construction import Construction, DesignSnr
 from simcore.codes.polar.constructions.monte_carlo import MonteCarlo
+from simcore.codes.polar.fields import Convolution
 from simcore.codes.turbo.family import TurboDecoder
 from simcore.registry import Capability, parts_of
 from simcore.scenario.choices import Chooses, Offer, labels_of, with_parts
 from simcore.scenario.errors import echo
 from simcore.scenario.fields import AllOf, Harmless, Only, Shown, When
+from simcore.scenario.lacking import Lacking
 from simcore.scenario.model import AXIS_FIELD, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 from simcore.systems.multilevel_stbc import menus
@@ -30,7 +32,7 @@ _CONSTRUCTIONS = labels_of(parts_of(Construction) | {"simulation": _Simulation})
 
 _POLAR = Only("code.scheme", ("polar",))
 _TUNABLE = Only("stbc.matrix", tuple(PRESETS))
-_RANKED = AllOf(Only("code.construction", ("simulation", "pw")), _POLAR)
+_RANKED = AllOf(Only("code.construction", ("simulation", "pw", "rm")), _POLAR)
 _SEARCHING = AllOf(Only("search.objective", ("outage", "fer")), _TUNABLE)
 
 
@@ -197,11 +199,11 @@ class _Rates(Table):
         title="Payload k",
         description="All levels together carry this many bits, not counting the CRC.",
     )
-    construction: Annotated[Literal["simulation", "pw", "explicit"], _POLAR, _CONSTRUCTIONS] = (
-        Field(
-            "simulation",
-            description="The construction chooses the positions that carry data at each level.",
-        )
+    construction: Annotated[
+        Literal["simulation", "pw", "rm", "explicit"], _POLAR, _CONSTRUCTIONS
+    ] = Field(
+        "simulation",
+        description="The construction chooses the positions that carry data at each level.",
     )
     info_set: Annotated[
         list[int] | None, Only("code.construction", ("explicit",), required=True), _POLAR
@@ -218,8 +220,8 @@ class _Rates(Table):
         menus.RATE_RULES,
     ] = Field(
         None,
-        description="This rule shares the payload and CRC bits among the levels. The construction "
-        "pw works only with the rule outage.",
+        description="This rule shares the payload and CRC bits among the levels. The constructions "
+        "pw and rm work only with the rule outage.",
     )
     level_k: Annotated[list[int] | None, _RANKED, Shown(unit="bits", blank="by the rate rule")] = (
         Field(
@@ -261,8 +263,17 @@ class _Rates(Table):
     )
 
 
-class StbcCode(CrcFields, _Rates):
+class StbcCode(CrcFields, _Rates, Lacking):
+    lacks: ClassVar = {
+        "rate_matching": "Each symbol's label takes one bit from every level, and the decoder "
+        "carries its paths from level to level on those bits, so none can be left out. Remove "
+        "this field, and make n a power of two.",
+        "family": "A multilevel code has a polar code at each level. For the LTE turbo code, use "
+        "code.scheme = turbo instead. The system mimo-2d takes every family.",
+    }
+
     crc: Annotated[CrcName, _POLAR] = "none"
+    convolution: Annotated[Convolution, _POLAR] = None
 
 
 @with_parts("decoder", [Offer(TurboDecoder, "code.scheme", "turbo")])

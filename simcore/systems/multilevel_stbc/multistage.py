@@ -13,7 +13,7 @@ import numpy as np
 
 from simcore.codes.polar.cancellation import Cancellation
 from simcore.codes.polar.constructions.monte_carlo_kernels import follow_genie
-from simcore.codes.polar.decoders.sc_kernels import decode_sc
+from simcore.codes.polar.decoders.dynamic_sc_kernels import bind_sc
 from simcore.codes.polar.decoders.scl_kernels import (
     Paths,
     best_lane,
@@ -23,8 +23,10 @@ from simcore.codes.polar.decoders.scl_kernels import (
     walk,
 )
 from simcore.codes.polar.decoders.scl_leaf_kernels import odd_parity
+from simcore.codes.polar.dynamic import DynamicBits
 from simcore.codes.polar.schedule import new_schedule, plan
 from simcore.kernels.arrays import Array
+from simcore.kernels.binding import UNBOUND, BoundKernel, invoke
 from simcore.kernels.indirect import address_of, call
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import absolute, decay, flip_signs
@@ -60,16 +62,24 @@ class Stages(NamedTuple):
     list_steps: Array
     paths: Paths
     lists: Array  # Rows of (list size, address of its kernel), tried in turn.
-    run_sc: int = 0
+    run_sc: BoundKernel = UNBOUND
 
 
 def make_stages(
-    settings: Cancellation, by_level: bool, n: int, information: Array, checks: Array
+    settings: Cancellation,
+    by_level: bool,
+    n: int,
+    information: Array,
+    checks: Array,
+    dynamic: DynamicBits | None,
 ) -> Stages:
     """`information` is (B, n) and `checks` (checks, B, n): bit-sliced masks on the codewords."""
     levels, sizes = len(information), [size for size in settings.list_sizes if size > 1]
     shape = -(-n // LANES), 2**levels
-    steps = [[new_schedule(n, kind, settings.exact) for _ in information] for kind in (False, True)]
+    steps = [
+        [new_schedule(n, kind, settings.exact, dynamic) for _ in information]
+        for kind in (False, True)
+    ]
     for schedules in steps:
         for schedule, free in zip(schedules, information, strict=True):
             plan(schedule, free, EVERY_FRAME)
@@ -85,7 +95,7 @@ def make_stages(
         by_level=by_level,
         sc_steps=np.array([schedule.steps for schedule in steps[0]]),
         list_steps=np.array([schedule.steps for schedule in steps[1]]),
-        paths=make_paths(n, settings.list_sizes[-1], 0, settings.exact, settings.tries),
+        paths=make_paths(n, settings.list_sizes[-1], 0, settings.exact, settings.tries, dynamic),
         lists=np.zeros((len(sizes), 2), np.int64),
     )
     for row, size in zip(stages.lists, sizes, strict=True):
@@ -93,20 +103,20 @@ def make_stages(
     if 1 not in settings.list_sizes:
         return stages
     arguments = stages.sc_steps[0], settings.exact, stages.llrs, stages.decided[0]
-    return stages._replace(run_sc=address_of(decode_sc, *arguments))
+    return stages._replace(run_sc=bind_sc(dynamic, later=arguments))
 
 
 @kernel
 def decode_levels(stages: Stages) -> None:
     """After SC, each list takes only the frames whose words so far fail a check."""
     waiting = EVERY_FRAME
-    if stages.run_sc:
+    if stages.run_sc.entry:
         for level in range(len(stages.decided)):
             _load_level(stages, level, stages.decided)
             steps, decided = stages.sc_steps[level], stages.decided[level]
-            call(stages.run_sc, (steps, stages.exact, stages.llrs, decided))
+            invoke(stages.run_sc, (steps, stages.exact, stages.llrs, decided))
     for stage in range(len(stages.lists)):
-        if stages.run_sc:
+        if stages.run_sc.entry:
             waiting = failed_checks(stages.decided.reshape(-1), stages.checks)
         for frame in range(len(stages.trees)):
             if waiting >> frame & 1:

@@ -21,12 +21,15 @@ from simcore.codes.design_frames import send_design_frames
 from simcore.codes.message import MessageLayout, draw_message, message_layout
 from simcore.codes.polar.cancellation import Cancellation
 from simcore.codes.polar.decoders.sc import Sc
+from simcore.codes.polar.dynamic import DynamicBits, convolved
+from simcore.codes.polar.dynamic_kernels import carry_checks, transforms
 from simcore.interface import Chunk, Link, OnProgress, Tally
 from simcore.kernels.arrays import Array
+from simcore.kernels.binding import BoundKernel, invoke, run
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.memory import EIGHT, LANES, int_rows
 from simcore.kernels.simd.random import fill_bits, new_stream
-from simcore.kernels.sliced import checks_on_codeword, new_words, transform
+from simcore.kernels.sliced import new_words
 from simcore.systems.multilevel_stbc.channel import ChannelState, draw_channel, grow_tree, observe
 from simcore.systems.multilevel_stbc.multistage import (
     Stages,
@@ -44,6 +47,8 @@ class Multilevel(NamedTuple):
     stages: Stages
     score: Score
     level_errors: Array
+    encode: BoundKernel  # Of one level, as is `read`, which turns a codeword into its message.
+    read: BoundKernel
     scrambled: bool = False
 
 
@@ -54,7 +59,9 @@ class _LevelTally(CodedTally):
 
 def polar_link(scenario: StbcScenario, state: ChannelState, info_set: list[int]) -> Link:
     n, crc, by_level = scenario.code.n, scenario.code.check, scenario.decoder.list_span == "level"
-    code = make_multilevel(state, scenario.polar_decoder, n, np.array(info_set), crc, by_level)
+    convolution, positions = scenario.code.convolution, np.array(info_set)
+    dynamic = convolved(convolution, np.zeros(n, bool)) if convolution else None
+    code = make_multilevel(state, scenario.polar_decoder, n, positions, crc, by_level, dynamic)
     code = code._replace(scrambled=scenario.code.scrambled)
     level_k = np.bincount(np.array(info_set) // n, minlength=len(code.message)).tolist()
 
@@ -95,15 +102,19 @@ def make_multilevel(
     info_set: Array,
     crc: Crc,
     by_level: bool = False,
+    dynamic: DynamicBits | None = None,
 ) -> Multilevel:
     message = new_words(state.levels, n)
     positions = info_set // n * message.shape[1] + info_set % n  # A short word is padded.
     layout = message_layout(positions, parity_checks(crc, positions, message.size))
     checks = new_words(crc.bits, *message.shape)
-    checks_on_codeword(*(masks.reshape(-1, message.shape[1]) for masks in (layout.checks, checks)))
-    stages = make_stages(decoder, by_level, n, layout.information.reshape(message.shape), checks)
+    each_level = (masks.reshape(-1, message.shape[1]) for masks in (layout.checks, checks))
+    run(carry_checks(dynamic, *each_level), ())
+    information = layout.information.reshape(message.shape)
+    stages = make_stages(decoder, by_level, n, information, checks, dynamic)
     codewords, level_errors = new_words(*message.shape), np.zeros(len(message), np.int64)
-    return Multilevel(layout, message, codewords, stages, new_score(), level_errors)
+    encode, read = transforms(dynamic, message[0])
+    return Multilevel(layout, message, codewords, stages, new_score(), level_errors, encode, read)
 
 
 @kernel
@@ -111,7 +122,7 @@ def _transmit(code: Multilevel, state: ChannelState, stream: Array) -> None:
     """Send as many frames as there are trees for. Bit i of each level makes symbol i's label."""
     draw_message(code.layout, stream, code.message.reshape(-1))
     for level in range(len(code.message)):
-        transform(code.message[level], code.codewords[level])
+        invoke(code.encode, (code.message[level], code.codewords[level]))
     trees, scrambler = code.stages.trees, code.stages.scrambler
     if code.scrambled:
         added = int_rows(scrambler, EIGHT)
@@ -137,7 +148,7 @@ def _simulate(code: Multilevel, state: ChannelState, stream: Array, frames: int)
         _transmit(code, state, stream)
         decode_levels(code.stages)
         for level in range(len(decided)):
-            transform(decided[level], decided[level])
+            invoke(code.read, (decided[level], decided[level]))
         score_word(code.layout, code.message.reshape(-1), decided.reshape(-1), code.score)
         for frame in range(min(at_once, frames - done)):
             if code.score.bit_errors[frame]:

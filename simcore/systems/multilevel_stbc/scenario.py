@@ -5,6 +5,7 @@ from pydantic import Field
 
 from simcore.codes.parts import Sizes
 from simcore.codes.polar.cancellation import Cancellation
+from simcore.codes.polar.fields import summary_words
 from simcore.codes.polar.pasted import position_problems
 from simcore.codes.turbo.family import TurboDecoder, rate_problem, size_problem
 from simcore.scenario.baseline import baseline_field
@@ -104,7 +105,9 @@ class StbcScenario(Scenario):
             "channel.nr": self.nr,
             "labelling.rule": "gray" if code.scheme == "turbo" else merging,
             "labelling.threshold": 0.15 if self.labelling.rule == "mfn" else None,
-            "code.rate_rule": "outage" if code.construction == "pw" else "best-bit-channels",
+            "code.rate_rule": "outage"
+            if code.construction in ("pw", "rm")
+            else "best-bit-channels",
         }
 
     def why_not_started(self) -> Problem | None:
@@ -123,6 +126,7 @@ class StbcScenario(Scenario):
         if self.search.objective:
             return f"{name} {sizes}, search by {self.search.objective}"
         decoder = self.polar_decoder.summary() if code.scheme == "polar" else "turbo"
+        decoder = ", ".join([decoder, *summary_words(None, code.convolution)])
         return f"{name} {stbc.preset or ''} {sizes}, {self.labelling.rule}, {decoder}".replace(
             "  ", " "
         )
@@ -197,6 +201,8 @@ class StbcScenario(Scenario):
         code, levels, needed = self.code, self.book.bits, self.code.k + self.code.check.bits
         yield from code.crc_problems()
         yield from self.polar_decoder.problems(self.sizes)
+        if code.convolution:
+            yield from self.polar_decoder.dynamic_problems("code.convolution")
         if getattr(self.decoder, "llr_bits", None):
             message = "Fixed point cannot run on through the levels of a multilevel code."
             yield Problem("decoder.llr_bits", f"{message} Remove this field.")
@@ -210,9 +216,9 @@ class StbcScenario(Scenario):
                     f"These add up to {sum(code.level_k)}, and payload and CRC are {needed} bits."
                 )
                 yield Problem("code.level_k", message)
-        elif code.construction == "pw" and code.rate_rule != "outage":
-            message = "The construction pw takes only outage. Use that rule, or give code.level_k."
-            yield Problem("code.rate_rule", message)
+        elif code.construction in ("pw", "rm") and code.rate_rule != "outage":
+            fault = f"The construction {code.construction} takes only outage."
+            yield Problem("code.rate_rule", f"{fault} Use that rule, or give code.level_k.")
         elif code.rate_rule == "equal-fer" and code.design_frames * levels * code.n > _MAX_SIGNS:
             most = _MAX_SIGNS // (levels * code.n)
             message = f"The rule equal-fer takes up to {most:,} design frames at this length."

@@ -1,16 +1,18 @@
 """The scenario's tables. Checks across them are in `scenario`."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from simcore.codes.parts import Decoder, why_not_in_kernels
 from simcore.codes.polar.construction import Construction
 from simcore.codes.polar.decoders.sc import Sc
+from simcore.codes.polar.fields import Convolution, RateMatching
 from simcore.modem import gray
 from simcore.scenario.choices import Chooses, with_parts
 from simcore.scenario.fields import AllOf, Only, Shown
+from simcore.scenario.lacking import Lacking
 from simcore.scenario.model import AXIS_FIELD, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 from simcore.systems.spatial_modulation.detector import SlotDetector
@@ -128,18 +130,25 @@ class SpatialChannel(Table):
 
 
 @with_parts("code")
-class SpatialCode(Table):
+class SpatialCode(Lacking):
+    lacks: ClassVar = {
+        "family": "This system's schemes are made of polar codes with no CRC. Remove this field, "
+        "or use mimo-2d, which takes every family."
+    }
+
     scheme: Annotated[Literal["2d", "1d", "time-only"], _SCHEMES] = Field(
         "2d",
         description="The scheme says how a frame's S × T bits are coded. At the default sizes, "
         "every scheme has rate 1/4.",
     )
-    time_length: Annotated[PowerOfTwo, Shown(unit="slots")] = Field(
+    time_length: Annotated[int, Shown(unit="slots")] = Field(
         16,
         ge=2,
         le=1024,
         title="Time length T",
-        description="A frame lasts this many time slots. It must be a power of two.",
+        description="A frame lasts this many time slots. It must be a power of two, unless "
+        "there is rate matching. That, and a convolution, act on the code in time, or with the "
+        "1-D scheme on the whole frame.",
     )
     k_space: Annotated[int | None, _2D, Shown(unit="bits", blank="half a slot")] = Field(
         None,
@@ -195,6 +204,8 @@ class SpatialCode(Table):
         description="These positions of the frame's code carry data. Give them from 0 to S T − 1, "
         "in any order.",
     )
+    rate_matching: RateMatching = None
+    convolution: Convolution = None
 
 
 @with_parts("detector")

@@ -31,7 +31,13 @@ from simcore.systems.spatial_modulation.columns import (
 )
 from simcore.systems.spatial_modulation.demapper import Demapper, demap, make_demapper
 from simcore.systems.spatial_modulation.scenario import SpatialScenario
-from simcore.systems.spatial_modulation.schemes import Layout, SpatialDesign, decoded_as
+from simcore.systems.spatial_modulation.schemes import (
+    Layout,
+    SpatialDesign,
+    decoded_as,
+    decoded_dynamic,
+    decoded_matching,
+)
 from simcore.systems.spatial_modulation.slot import (
     Detection,
     Slot,
@@ -55,8 +61,9 @@ class ChannelState(NamedTuple):
 
 def coded_link(scenario: SpatialScenario, code: SpatialDesign, esn0: float) -> Link:
     layout, info_set = decoded_as(scenario, code)
-    words, n = layout.places.shape
-    codec = polar_codec(n, info_set, scenario.chosen_decoder)
+    words, n = len(layout.places), scenario.decoded_length
+    matching, dynamic = decoded_matching(scenario), decoded_dynamic(scenario)
+    codec = polar_codec(n, info_set, scenario.chosen_decoder, matching=matching, dynamic=dynamic)
     ends, chain = make_transceiver(codec, words), partial(spatial_link, scenario, layout, esn0)
     return diagnosed(chain, ends, codec, np.arange(n), n) if scenario.diagnose else chain(ends)
 

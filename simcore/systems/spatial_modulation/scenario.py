@@ -6,7 +6,15 @@ from pydantic import Field
 from simcore.codes.diagnosis import Diagnose, length_problems
 from simcore.codes.parts import Decoder, Sizes
 from simcore.codes.polar.construction import Construction
-from simcore.codes.polar.pasted import position_problems
+from simcore.codes.polar.dynamic import convolution_digits
+from simcore.codes.polar.fields import (
+    LONGEST_CONVOLUTION,
+    fitting_problems,
+    summary_words,
+    why_not_length,
+)
+from simcore.codes.polar.matching import Matching, make_matching
+from simcore.codes.polar.pasted import frozen_position_problems, position_problems
 from simcore.modem import gray
 from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import chosen
@@ -71,8 +79,23 @@ class SpatialScenario(Scenario):
 
     @property
     def sizes(self) -> Sizes:
-        """Of one user's frame."""
-        return Sizes(self.n, self.k)
+        """Of one user's frame, before rate matching."""
+        return Sizes(
+            self.matching.length * (1 if self.code.scheme == "1d" else self.slot_bits), self.k
+        )
+
+    @property
+    def matching(self) -> Matching:
+        """Of the code in time, or with the 1-D scheme of the whole frame."""
+        sizes = (
+            (self.n, self.k) if self.code.scheme == "1d" else (self.code.time_length, self.k_time)
+        )
+        return make_matching(self.code.rate_matching, *sizes)
+
+    @property
+    def stride(self) -> int:
+        """How far apart the positions of that code lie in a word that the decoder sees."""
+        return self.slot_bits if self.code.scheme == "2d" and not self.decodes_rows else 1
 
     @property
     def decodes_rows(self) -> bool:
@@ -81,7 +104,7 @@ class SpatialScenario(Scenario):
 
     @property
     def decoded_length(self) -> int:
-        return self.code.time_length if self.decodes_rows else self.n
+        return self.matching.length * self.stride
 
     @property
     def antennas(self) -> Antennas:
@@ -118,6 +141,7 @@ class SpatialScenario(Scenario):
             self.chosen_detector.summary(),
             self.chosen_decoder.summary(),
             self.construction.summary(),
+            *summary_words(code.rate_matching, code.convolution),
         ]
         return ", ".join(parts)
 
@@ -135,24 +159,42 @@ class SpatialScenario(Scenario):
                 "channel.modulation.",
             )
             return
+        if fault := why_not_length(self.code.rate_matching, self.code.time_length):
+            yield Problem("code.time_length", fault)
+            return
         yield from self._code_problems()
+        if self.code.convolution:
+            yield from self._convolution_problems(convolution_digits(self.code.convolution))
         yield from self.chosen_detector.problems(self.antennas)
-        row = Sizes(self.code.time_length, self.k_time)
+        row = Sizes(self.decoded_length, self.k_time)
         yield from self.chosen_decoder.problems(row if self.decodes_rows else self.sizes)
         if self.decoder.kind == "two-stage" and self.code.scheme != "2d":
             yield Problem("decoder.kind", "two-stage is only for code.scheme = 2d. Use sc or scl.")
 
     def _code_problems(self) -> Iterator[Problem]:
-        code = self.code
-        space = "k_space", self.k_space, "info_space", self.slot_bits
-        time = "k_time", self.k_time, "info_time", code.time_length
-        whole = "k", self.k, "info_set", self.n
+        code, rule = self.code, self.code.rate_matching
+        space = "k_space", self.k_space, "info_space", self.slot_bits, None
+        time = "k_time", self.k_time, "info_time", code.time_length, rule
+        whole = "k", self.k, "info_set", self.n, rule
         lists = {"2d": [space, time], "time-only": [time], "1d": [whole]}[code.scheme]
-        for size_field, size, list_field, length in lists:
+        for size_field, size, list_field, length, cut in lists:
             if (positions := getattr(code, list_field)) is not None:
-                yield from position_problems(f"code.{list_field}", positions, length, size)
+                field, frozen = f"code.{list_field}", make_matching(cut, length, size).frozen
+                faults = [*position_problems(field, positions, len(frozen), size)]
+                yield from faults or frozen_position_problems(field, positions, frozen)
             elif size > length:
                 message = f"{size} payload bits do not fit in a code of length {length}."
                 yield Problem(f"code.{size_field}", message)
             else:
-                yield from self.construction.problems(length, size)
+                yield from fitting_problems(
+                    cut, self.construction, length, size, f"code.{size_field}"
+                )
+
+    def _convolution_problems(self, digits: str) -> Iterator[Problem]:
+        yield from self.chosen_decoder.dynamic_problems("code.convolution")
+        if len(digits) > (most := (LONGEST_CONVOLUTION - 1) // self.stride + 1):
+            yield Problem(
+                "code.convolution",
+                f"A decoder of the whole 2-D frame follows up to {most} binary digits, and this "
+                f"has {len(digits)}. Shorten it, or use the decoder two-stage.",
+            )

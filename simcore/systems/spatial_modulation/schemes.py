@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simcore.codes.polar.dynamic import DynamicBits, convolution_digits, convolved
+from simcore.codes.polar.matching import Matching
 from simcore.interface import Code
 from simcore.systems.spatial_modulation.scenario import SpatialScenario
 
@@ -41,6 +43,20 @@ def decoded_as(scenario: SpatialScenario, code: SpatialDesign) -> tuple[Layout, 
     return whole(scenario, scenario.n), code["info_set"]
 
 
+def decoded_matching(scenario: SpatialScenario) -> Matching:
+    """That of those words. A whole 2-D frame sends, or leaves out, each slot's bits together."""
+    (sent, *flags), stride = scenario.matching, scenario.stride
+    places = (sent[:, None] * stride + np.arange(stride)).ravel()
+    return Matching(places, *(flag.repeat(stride) for flag in flags))
+
+
+def decoded_dynamic(scenario: SpatialScenario) -> DynamicBits | None:
+    if not (convolution := scenario.code.convolution):
+        return None
+    spread = ("0" * (scenario.stride - 1)).join(convolution_digits(convolution))
+    return convolved(spread, decoded_matching(scenario).shortened)
+
+
 def product_code(
     scenario: SpatialScenario, info_time: list[int], info_space: list[int]
 ) -> SpatialDesign:
@@ -50,7 +66,7 @@ def product_code(
 
 def row_weights(scenario: SpatialScenario) -> NDArray[np.int64]:
     """Of the codeword that each position alone gives. The least in a code is its distance."""
-    positions = np.arange(scenario.n)
+    positions = np.arange(scenario.sizes.n)
     coded = positions // scenario.slot_bits if scenario.code.scheme == "time-only" else positions
     return 2 ** np.bitwise_count(coded).astype(np.int64)
 

@@ -10,6 +10,7 @@ from simcore.codes.design_frames import genie_costs
 from simcore.codes.diagnosis import BEST_WORD, COUNTERS
 from simcore.codes.parts import DesignChannel
 from simcore.codes.pictures import first_error_panels
+from simcore.codes.polar.matching import Matching, make_matching
 from simcore.codes.system import work_counters
 from simcore.figures.panels import HeatMap, Panel, PositionGrid
 from simcore.interface import Axis, Counter, Fact, Link, OnProgress, Overlay, Point, System, part_of
@@ -103,22 +104,27 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
         code, x, bits = scenario.code, scenario.construction.design_point(x), scenario.slot_bits
         if code.scheme == "1d":
             frame = schemes.whole(scenario, scenario.n)
+            chosen = code.info_set, scenario.k
             return {
-                "info_set": self._choose(scenario, x, frame, code.info_set, scenario.k, progress)
+                "info_set": self._choose(scenario, x, frame, *chosen, progress, scenario.matching)
             }
         info_space = list(range(bits))
         if code.scheme == "2d":
             columns, first_half = schemes.whole(scenario, bits), part_of(progress, 0, 2)
             chosen = code.info_space, scenario.k_space
-            info_space = self._choose(scenario, x, columns, *chosen, first_half)
+            info_space = self._choose(scenario, x, columns, *chosen, first_half, None)
             progress = part_of(progress, 1, 2)
         rows = schemes.over_time(scenario, info_space)
-        info_time = self._choose(scenario, x, rows, code.info_time, scenario.k_time, progress)
+        chosen = code.info_time, scenario.k_time
+        info_time = self._choose(scenario, x, rows, *chosen, progress, scenario.matching)
         return schemes.product_code(scenario, info_time, info_space)
 
     def describe(
         self, scenario: SpatialScenario, code: SpatialDesign, x: float, progress: OnProgress
     ) -> dict[str, Any]:
+        lightest = int(schemes.row_weights(scenario)[code["info_set"]].min())
+        # A convolution can raise the distance above the lightest row's, and puncturing lower it.
+        by_rows = not scenario.code.convolution and scenario.code.rate_matching in (None, "shorten")
         return {
             "n": scenario.n,
             "k": scenario.k,
@@ -126,22 +132,24 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
             "slot_bits": scenario.slot_bits,
             "noise_variance": 1 / self.reference_snr(scenario, x),
             **code,
-            "min_distance": int(schemes.row_weights(scenario)[code["info_set"]].min()),
+            **({"min_distance": lightest} if by_rows else {}),
             "detector_ops": scenario.chosen_detector.operations(scenario.antennas),
         }
 
     def grid(self, scenario: SpatialScenario) -> PositionGrid:
         return PositionGrid(
-            np.arange(scenario.n).reshape(-1, scenario.slot_bits).T, "Bit of a slot", "Time"
+            np.arange(scenario.sizes.n).reshape(-1, scenario.slot_bits).T, "Bit of a slot", "Time"
         )
 
     def panels(self, scenario: SpatialScenario, design: dict[str, Any]) -> list[Panel]:
         log_weights = np.log2(schemes.row_weights(scenario))
+        note = "Colour is log₂ of the weight of each position's codeword."
+        if distance := design.get("min_distance"):
+            note += f" The lightest in use sets the minimum distance, {distance}."
         return [
             HeatMap(
                 title="Information set",
-                note="Colour is log₂ of the weight of each position's codeword. The lightest in "
-                f"use sets the minimum distance, {design['min_distance']}.",
+                note=note,
                 grid=self.grid(scenario),
                 values=log_weights.tolist(),
                 unit="log₂",
@@ -161,6 +169,7 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
         given: list[int] | None,
         count: int,
         progress: OnProgress,
+        matching: Matching | None,
     ) -> list[int]:
         """The information set of the words in `layout`."""
         words, n = layout.places.shape
@@ -170,8 +179,10 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
         def chain(ends: "Transceiver") -> Link:
             return link.spatial_link(scenario, layout, self.reference_snr(scenario, x), ends)
 
-        costs = partial(genie_costs, chain, n, words, scenario.chosen_decoder.exact)
-        return scenario.construction.information_set(n, count, DesignChannel(costs), progress)
+        matching, exact = matching or make_matching(None, n, count), scenario.chosen_decoder.exact
+        channel = DesignChannel(partial(genie_costs, chain, n, words, exact, matching=matching))
+        choice = matching.length, count, channel, progress, matching.frozen
+        return scenario.construction.information_set(*choice)
 
 
 system = SpatialModulation()

@@ -49,7 +49,7 @@ def _sc_steps(code: PolarCode, exact: bool, rows: Array, codeword: Array) -> lis
     schedule = new_schedule(code.n, False, exact, code.dynamic)
     plan(schedule, code.information, EVERY_FRAME)
     replan = [bind(plan, schedule, code.information, EVERY_FRAME)] if code.varying else []
-    return [*replan, bind_sc(schedule, code.dynamic, rows, codeword)]
+    return [*replan, bind_sc(code.dynamic, schedule.steps, exact, rows, codeword)]
 
 
 @kernel

@@ -4,6 +4,8 @@ Fast SC of such codes is as in Zhu, Cao, Zhao and Li, "Fast List Decoders for Po
 Convolutional (PAC) Codes", 2020.
 """
 
+from typing import Any
+
 import numpy as np
 
 from simcore.codes.polar import schedule as steps
@@ -19,14 +21,11 @@ from simcore.kernels.simd.memory import EIGHT, float_rows, scalars
 from simcore.kernels.simd.vector import Vector
 
 
-def bind_sc(
-    schedule: steps.Schedule, dynamic: DynamicBits | None, llrs: Array, codeword: Array
-) -> BoundKernel:
-    """`decode_sc`, for a schedule that was made with these dynamic frozen bits, or with none."""
-    arguments = schedule.steps, schedule.exact, llrs, codeword
+def bind_sc(dynamic: DynamicBits | None, *bound: Any, later: tuple[Any, ...] = ()) -> BoundKernel:
+    """`bind` for `decode_sc`, whose schedule was made with these dynamic frozen bits, or none."""
     if not dynamic:
-        return bind(decode_sc, *arguments)
-    return bind(_decode, address_of(decode_sc, *arguments), dynamic, *arguments)
+        return bind(decode_sc, *bound, later=later)
+    return bind(_decode, address_of(decode_sc, *bound, *later), dynamic, *bound, later=later)
 
 
 @kernel

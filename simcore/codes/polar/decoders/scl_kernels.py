@@ -114,7 +114,6 @@ def _list_kernel(width: Width) -> Callable[..., None]:
         channel, llr = scalars(llrs, np.float32), float_rows(paths.llrs, width)
         for i in range(n, 2 * n):
             llr[i] = splat(channel[LANES * i + frame], width)
-        int_rows(paths.registers, width)[0] = idle & 0
         metric = walk(paths, paths.schedule.steps, width, metric, idle)
         _copy_out(paths, width, _choose(paths, width, size, metric, idle), codeword, frame)
 
@@ -134,6 +133,7 @@ def walk(paths: Paths, schedule: Array, width: Width, metric: Vector, idle: Vect
     llr, words = float_rows(paths.llrs, width), int_rows(paths.words, width)
     origins, eights = int_rows(paths.origins, width), 1 << (len(width) - len(EIGHT))
     exact, spare = paths.schedule.exact, len(paths.words) - _SLOTS
+    int_rows(paths.registers, width)[0] = idle & 0
     for row in range(len(schedule)):
         step, size, start = schedule[row, 0], int(schedule[row, 1]), int(schedule[row, 2])
         word, slot = _home(start, spare)
