@@ -38,6 +38,7 @@ class Tally(TypedDict, total=False):
     bit_errors: int
     bit_errors_squared: int  # The sum, over frames, of the square of each frame's bit errors.
     seconds: float  # The engine adds this.
+    look: float  # And this, in a run that finds its own points: the rate over the first few frames.
     failed: Array  # The numbers of the failed frames in a chunk, if that asks for them.
     # Under importance sampling, a failed frame scores its weight.
     score: float
