@@ -3,7 +3,9 @@
 These checks find damage and careless edits. They cannot show that the counts were simulated.
 """
 
+import json
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, NamedTuple, cast
 
@@ -22,7 +24,7 @@ from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Decibels, Scenario
 from simcore.systems import system_of
 
 _COUNTS = "frames", "frame_errors", "bits", "bit_errors"
-_OF_FRAMES = "frame_errors", "undetected_errors", "ml_errors"
+_AMONG_FAILURES = "undetected_errors", "ml_errors", "first_errors", "only_own"
 _WHOLE = "Give the whole of what `simcore run --json` prints, or `simcore.run` returns."
 _ROUNDING = 1e-3  # Other programs write JSON with fewer digits.
 
@@ -80,6 +82,9 @@ class CheckedResult(NamedTuple):
 
 def checked_result(data: object) -> CheckedResult:
     result = _read(data)
+    # The fields of a missing plug-in have no checks of their own.
+    if re.search(r"[\ud800-\udfff]|\\u0000", json.dumps(result.scenario, ensure_ascii=False)):
+        raise refusal("scenario", "It holds a character that is no text.")
     try:
         scenario = scenario_in(result.model_dump(include={"scenario", "resume"}))
     except ScenarioError as error:
@@ -168,10 +173,12 @@ def _tally_faults(scenario: Scenario, tally: Mapping[str, Any]) -> Iterator[str]
     payload = facts.get("frame_bits") or facts.get("k")
     if rest or (payload and size % payload.value):
         yield f"its {frames:,} frames do not hold {bits:,} bits"
-    if errors > failures * size or not errors**2 <= squared * failures <= errors * size * failures:
+    if errors > failures * size or errors**2 > squared * failures or squared > errors * size:
         yield f"its {errors:,} bit errors do not fit {failures:,} failed frames of {size:,} bits"
-    if tally.get("only_own", 0) > failures:
-        yield f"more than its {failures:,} failed frames are said to fail only its own decoder"
+    for name in _AMONG_FAILURES:
+        count = sum(found) if isinstance(found := tally.get(name, 0), list) else found
+        if count > failures or count % 1:
+            yield f"its {name} is no count among {failures:,} failed frames"
     if not scenario.stand_in_system():  # The lists of a missing plug-in are not known.
         yield from _list_faults(tally, system.empty_tally(scenario))
     if scenario.importance_sampling:
@@ -192,7 +199,7 @@ def _value_faults(name: str, value: object, frames: int) -> Iterator[str]:
     if isinstance(value, dict):
         for inner, entry in value.items():
             yield from _value_faults(inner, entry, frames)
-    most = frames if name in _OF_FRAMES else math.inf
+    most = frames if name == "frame_errors" else math.inf
     if isinstance(value, int | float) and name != "x" and not 0 <= value <= most:
         yield f"its {name} would be {value}"
 
