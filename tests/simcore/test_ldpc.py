@@ -166,7 +166,7 @@ ODD_GRID = {"channel__streams": 3, "code__time_length": 27, "code__k": 30, "code
     [
         awgn(code__n=101, code__k=40, channel__modulation="16qam", sweep__values=[4], **LDPC),
         mimo(sweep__values=[-4], **ODD_GRID, **LDPC),
-        eigenmode(sweep__values=[-3], **ODD_GRID, **LDPC),
+        eigenmode(sweep__values=[-4.5], **ODD_GRID, **LDPC),
     ],
     ids=lambda fields: fields["system"],
 )

@@ -134,9 +134,9 @@ def test_the_soft_output_of_a_5g_chain_mends_the_bits_that_were_sent(family, n, 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_code_for_each_frame_agrees_with_the_plain_chain(kind):
-    code = {"code__design": "instantaneous", "code__crc": "crc6", "sweep__values": [-3]}
+    code = {"code__design": "instantaneous", "code__crc": "crc6", "sweep__values": [-2.5]}
 
-    assert_agrees_with_plain(eigenmode(decoder__kind=kind, decoder__iterations=2, **code), 400)
+    assert_agrees_with_plain(eigenmode(decoder__kind=kind, decoder__iterations=4, **code), 500)
 
 
 @pytest.mark.parametrize("kind", KINDS)
