@@ -77,7 +77,7 @@ def budget_warnings(scenario: Scenario) -> list[Problem]:
     message = (
         f"{stop.max_frames:,} frames show too few errors at a FER of "
         f"{formatting.target_rate(stop.target_fer)} to find its SNR. "
-        f"{stop.frame_errors:,} errors take about {stop.frame_errors / stop.target_fer:.1e} frames."
+        f"{stop.frame_errors:,} errors take about {stop.frame_errors / stop.target_fer:,.0f} frames."
     )
     return [Problem("stop.max_frames", message)]
 

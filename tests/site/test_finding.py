@@ -4,6 +4,7 @@ import csv
 import random
 
 import pytest
+from playwright.sync_api import expect
 
 import simcore
 from polarweb.runs.controls import cancel_run, pause_run, resume_run
@@ -12,6 +13,7 @@ from polarweb.runs.top_up import take_offer
 from polarweb.workers.claim import claim
 from polarweb.workers.perform import perform
 from tests.scenarios import awgn, counts
+from tests.site.browser import field, press, wait_until_done
 from tests.site.test_queue import expire_leases, perform_some
 from tests.site.working import work_off
 
@@ -175,3 +177,17 @@ def test_a_copy_of_a_topped_up_run_is_the_same_scenario(signed_in, api, start):
 
     first, copy = (run.definition for run in Run.objects.order_by("pk"))
     assert first == copy
+
+
+def test_in_a_browser_typed_points_displace_the_target_and_the_answer_shows(page):
+    page.goto("/scenarios/new/")
+    field(page, "sweep.values").fill("1, 2")
+    expect(field(page, "stop.target_fer")).to_have_value("")
+    field(page, "sweep.values").fill("")
+    expect(field(page, "stop.target_fer")).to_have_value("1e-3")
+
+    field(page, "stop.target_fer").fill("0.1")
+    press(page, "Start")
+    wait_until_done(page)
+
+    expect(page.get_by_text("FER 1e-1 needs Eb/N0 = ")).to_be_visible()

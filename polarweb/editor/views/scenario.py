@@ -113,7 +113,9 @@ def _editor(
         if form.is_valid() and form.scenario:
             if form.combinations or isinstance(work, Grid):
                 return _start_grid(request, form, action, work)
-            return _act(request, form.scenario, action, work)
+            if not (action == "design" and (problem := form.scenario.why_no_design())):
+                return _act(request, form.scenario, action, work)
+            form.add_error(*problem)
     except (Refused, ScenarioError) as error:
         messages.error(request, str(error))
     return _page(request, form, work)
