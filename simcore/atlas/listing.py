@@ -25,6 +25,7 @@ def as_json(
     if with_curves:
         listed["curves"] = [
             {"preset": preset.id, "scenario": outcome.scenario.to_dict(), "points": outcome.points}
+            | outcome.found
             for preset, outcomes in results.items()
             for outcome in outcomes
         ]

@@ -15,6 +15,7 @@ from simcore.engine.finding import shown_points
 from simcore.engine.local import LocalRun
 from simcore.engine.plan import LEFT_OUT, PointPlan, Progress, StopReason
 from simcore.engine.report import report_point, short_keys
+from simcore.engine.required import required_keys
 from simcore.engine.resume import link_fields
 from simcore.interface import Point, unwatched
 from simcore.scenario.loading import parse_scenario
@@ -35,6 +36,11 @@ class Outcome:
     @property
     def is_current(self) -> bool:
         return self.results_version == results_version_of(self.scenario)
+
+    @property
+    def found(self) -> dict[str, Any]:
+        """`required` and its note, if the curve found its own points."""
+        return required_keys(self.scenario, self.progress)
 
     @cached_property
     def points(self) -> list[Point]:

@@ -23,7 +23,7 @@ from simcore.cli.stopping import noting_signals, until_signal
 from simcore.cli.terminal import print_atlas, print_designs, print_points
 from simcore.codes.polar.conventions import convention_warnings, crc_as_read
 from simcore.engine.local import LocalRun, usable_cores, usual_jobs
-from simcore.engine.required import budget_warnings, required_words
+from simcore.engine.required import budget_warnings
 from simcore.engine.resume import progress_in, scenario_of
 from simcore.figures import formatting
 from simcore.figures.files import PLOT_KINDS, data_file, plot_file
@@ -113,9 +113,7 @@ def _put_out(
         if as_json:
             _print_json(result)
         else:
-            print_points(scenario, result["points"])
-            if answer := required_words(scenario, result):
-                print(answer)
+            print_points(scenario, result["points"], result)
         sys.stdout.flush()
     finally:  # The signal that stops a run may also end the program that reads its output.
         with _refusing("write"):

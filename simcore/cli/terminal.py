@@ -10,6 +10,7 @@ from rich.table import Table
 from simcore.atlas.listing import findings_in, reading_line
 from simcore.atlas.outcomes import Outcome
 from simcore.atlas.presets import Preset
+from simcore.engine.required import required_words
 from simcore.figures import formatting
 from simcore.figures.tables import BASELINE_NOTE, axis_header, point_table
 from simcore.interface import Point
@@ -18,10 +19,13 @@ from simcore.scenario.model import Scenario
 _LONGEST_LIST = 10
 
 
-def print_points(scenario: Scenario, points: list[Point]) -> None:
+def print_points(scenario: Scenario, points: list[Point], found: Mapping[str, Any]) -> None:
+    """`found` holds `required` and its note, if the run found its own points."""
     _print_table(scenario, *point_table(scenario, points))
     if scenario.importance_sampling:
         print(formatting.ESTIMATE_NOTE)
+    if answer := required_words(scenario, found):
+        print(answer)
     if scenario.has_baseline:
         print(BASELINE_NOTE)
 
@@ -43,7 +47,7 @@ def print_atlas(results: Mapping[Preset, Sequence[Outcome]], with_curves: bool) 
                     outcome.scenario, [{"x": x} | design for x, design in outcome.designs.items()]
                 )
             else:
-                print_points(outcome.scenario, outcome.points)
+                print_points(outcome.scenario, outcome.points, outcome.found)
         for found in findings_in(preset, outcomes):
             place = "Our own question" if found.claim.ours else found.claim.where
             print(f"  {found.claim.says} ({place})\n    {found.words}")

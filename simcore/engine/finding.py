@@ -190,7 +190,7 @@ class _Finder:
 
     def _look(self, place: int) -> float:
         """The rate over the point's first few frames, however many it has had since."""
-        look = self._progress.get(self.x(place), Progress()).look
+        look = self._progress.get(self.x(place), Progress()).folded.get("look")
         return self._fer(place) if look is None else look
 
     def _fer(self, place: int) -> float:

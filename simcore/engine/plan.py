@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Literal, cast
+from typing import Literal
 
 from simcore.engine.chunks import ChunkSizes, chunk_entropy
 from simcore.engine.tally import Counters, counters_of
@@ -39,11 +39,6 @@ class Progress:
     next_fold: int = 0
     next_issue: int = 0
     stop_reason: str | None = None
-
-    @property
-    def look(self) -> float | None:
-        """In a run that finds its own points, the rate over the first few frames, once known."""
-        return cast(float | None, self.folded.get("look"))
 
     def total(self, counters: Counters) -> Tally:
         return counters.add(self.folded, self.tail) if self.tail else self.folded
@@ -102,12 +97,12 @@ class PointPlan:
     def _note_look(self, progress: Progress) -> None:
         """It is kept with the counts, so that later frames cannot change what it decided."""
         folded = progress.folded
-        if progress.look is None and 0 < self._look_frames <= folded.get("frames", 0):
+        if "look" not in folded and 0 < self._look_frames <= folded.get("frames", 0):
             weighted = self.scenario.importance_sampling
             rate = (
                 estimate(folded)["fer"] if weighted else folded["frame_errors"] / folded["frames"]
             )
-            progress.folded = cast(Tally, folded | {"look": rate})
+            progress.folded = folded | {"look": rate}
 
     def asks_no_less_than(self, other: "PointPlan") -> bool:
         return self.frame_errors >= other.frame_errors and self.max_frames >= other.max_frames

@@ -12,10 +12,11 @@ from simcore.figures import formatting
 from simcore.interface import Point
 from simcore.points import rate_of, upper_limit
 from simcore.scenario.errors import Problem
-from simcore.scenario.model import MAX_POINTS, Scenario
+from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Scenario
 from simcore.stats.crossing import find_crossing
 from simcore.systems import system_of
 
+_ENOUGH_ERRORS = 100
 _UNFINISHED = "The curve has not passed the target yet."
 _UNSETTLED = "An estimate beside the target is unsettled. Raise stop.max_frames."
 _ENDINGS = {
@@ -74,10 +75,11 @@ def budget_warnings(scenario: Scenario) -> list[Problem]:
         return []
     if stop.max_frames * stop.target_fer >= min(stop.frame_errors, FEW_ERRORS / 2):
         return []
+    enough = min(_ENOUGH_ERRORS / stop.target_fer, LARGEST_COUNT)
     message = (
         f"{stop.max_frames:,} frames show too few errors at a FER of "
         f"{formatting.target_rate(stop.target_fer)} to find its SNR. "
-        f"{stop.frame_errors:,} errors take about {stop.frame_errors / stop.target_fer:,.0f} frames."
+        f"Raise the frame budget to about {enough:,.0f}."
     )
     return [Problem("stop.max_frames", message)]
 

@@ -33,7 +33,7 @@ def _of_limits(asked: Asked, top_up: TopUp) -> Iterator[str]:
         kept = target_rate(stop.target_fer)
         yield f"The target FER stays at {kept}, since a top-up only lowers it."
     elif top_up.retargeted:
-        yield from (f"{w.message} Give a higher budget." for w in budget_warnings(top_up.scenario))
+        yield from (warning.message for warning in budget_warnings(top_up.scenario))
 
 
 def _of_points(asked: Asked, top_up: TopUp) -> Iterator[str]:

@@ -7,6 +7,8 @@ import pytest
 from scipy.stats import binomtest, norm
 
 import simcore
+from simcore.atlas.outcomes import shipped
+from simcore.atlas.presets import all_presets
 from simcore.engine.finding import choose_points, steered
 from simcore.engine.plan import PointPlan
 from simcore.engine.required import required_keys
@@ -235,3 +237,32 @@ def test_what_cannot_be_found_or_designed_is_refused(fields, field, words):
         simcore.design(fields)
 
     assert refused.value.problems[0].field == field
+
+
+def test_a_function_s_run_finds_its_points_resumes_and_shows():
+    def decoder(llrs, codec):
+        return codec.decode(llrs)
+
+    result = simcore.run(finding(0.1), decoder=decoder)
+
+    assert result["required"] == simcore.run(finding(0.1))["required"]
+    assert simcore.run(finding(0.1), decoder=decoder, resume=result) == result
+    assert "FER 1e-1 needs" in result._repr_html_()
+
+
+# Es/N0 at a FER of 1e-3, from Rob Maunder's tables in polar-3gpp-matlab.
+@pytest.mark.parametrize(
+    ("name", "published"),
+    [
+        ("PUCCH, E = 108, A = 12", -2.34),
+        ("PUCCH, E = 864, A = 512", 3.39),
+        ("PDCCH, E = 108, A = 64", 6.19),
+        ("PDCCH, E = 432, A = 32", -4.08),
+    ],
+)
+def test_the_shipped_control_channels_agree_with_the_published_tables(name, published):
+    outcomes = shipped(all_presets()["polar-awgn-control-channels"])
+
+    (outcome,) = (outcome for outcome in outcomes if outcome.scenario.name == name)
+
+    assert outcome.found["required"]["x"] == pytest.approx(published, abs=0.2)

@@ -2,16 +2,19 @@
 
 import csv
 import random
+from unittest.mock import patch
 
 import pytest
 from playwright.sync_api import expect
 
 import simcore
-from polarweb.runs.controls import cancel_run, pause_run, resume_run
+from polarweb.runs.controls import RunSelection, cancel, cancel_run, pause_run, resume_run
 from polarweb.runs.models import Batch, Description, Run
 from polarweb.runs.top_up import take_offer
 from polarweb.workers.claim import claim
 from polarweb.workers.perform import perform
+from simcore.atlas.outcomes import shipped
+from simcore.atlas.presets import all_presets
 from tests.scenarios import awgn, counts
 from tests.site.browser import field, press, wait_until_done
 from tests.site.test_queue import expire_leases, perform_some
@@ -191,3 +194,17 @@ def test_in_a_browser_typed_points_displace_the_target_and_the_answer_shows(page
     wait_until_done(page)
 
     expect(page.get_by_text("FER 1e-1 needs Eb/N0 = ")).to_be_visible()
+
+
+def test_a_copy_of_shipped_results_has_their_points_and_sends_no_frame(api):
+    outcome = shipped(all_presets()["polar-awgn-control-channels"])[0]
+    first, *others = api(
+        "POST", "/presets/polar-awgn-control-channels/start?budget=shipped", status=201
+    )["runs"]
+    cancel(RunSelection(others), by=Run.objects.get(pk=first).owner)
+
+    with patch("polarweb.workers.perform.simulate_batch", side_effect=AssertionError):
+        result = work_off(Run.objects.get(pk=first))
+
+    assert (result["status"], result["required"]) == ("done", outcome.found["required"])
+    assert [p["frames"] for p in result["points"]] == [p["frames"] for p in outcome.points]
