@@ -88,7 +88,7 @@ def _class_of(columns: list[int]) -> tuple[int, ...]:
 
 
 def _permutation(columns: list[int]) -> Array:
-    images = np.zeros(1, np.int64)
+    images = np.zeros(1, np.int32)
     for column in columns:
         images = np.concatenate([images, images ^ column])
     return len(images) - 1 - images[::-1]

@@ -22,6 +22,7 @@ from simcore.codes.polar.decoders.fixed_sc_kernels import (
 from simcore.codes.polar.dynamic import DynamicBits
 from simcore.codes.polar.dynamic_kernels import advance
 from simcore.codes.polar.fixed_point import Precision
+from simcore.codes.polar.schedule import WORD
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import bind, in_order
 from simcore.kernels.jit import inline, kernel
@@ -53,7 +54,7 @@ class FixedList(NamedTuple):
     checks: Array
     channel: Array  # (n, 8) int32, a frame in each lane.
     llrs: Array  # (2n, lanes) int32: a node of `size` positions reads [size, 2 size).
-    bits: Array  # (n, lanes) int32: the codewords of the nodes that are finished.
+    words: Array  # (·, lanes) int32: the finished nodes' codewords, 32 positions to a word.
     origins: Array  # (levels, lanes) int32: of the paths that left each level's last node.
     codeword: Array  # The decision, bit-sliced.
 
@@ -69,7 +70,7 @@ def fixed_list(code: PolarCode, precision: Precision, size: int, tries: int) -> 
         checks=code.checks,
         channel=aligned_zeros((max(n, SPAN_ROWS), LANES), np.int32),
         llrs=aligned_zeros((2 * n, lanes), np.int32),
-        bits=aligned_zeros((n, lanes), np.int32),
+        words=aligned_zeros((-(-n // WORD), lanes), np.int32),
         origins=aligned_zeros((n.bit_length(), lanes), np.int32),
         codeword=new_words(n),
     )
@@ -82,7 +83,7 @@ def fixed_list(code: PolarCode, precision: Precision, size: int, tries: int) -> 
 def _list_kernel(width: Width) -> Callable[..., None]:
     @kernel
     def decode_lists(paths: FixedList) -> None:
-        n, llr = len(paths.bits), int_rows(paths.llrs, width)
+        n, llr = len(paths.llrs) >> 1, int_rows(paths.llrs, width)
         for frame in range(LANES):
             for i in range(n):
                 llr[n + i] = splat(paths.channel[i, frame], width)
@@ -94,30 +95,30 @@ def _list_kernel(width: Width) -> Callable[..., None]:
 
 @inline
 def _walk(paths: FixedList, width: Width, frame: int) -> tuple[Vector, Vector]:
-    """Leaves the codewords in `paths.bits`, and returns their metrics and their order."""
-    llr, bits = int_rows(paths.llrs, width), int_rows(paths.bits, width)
-    origins, n, zero = int_rows(paths.origins, width), len(paths.bits), splat(0, width)
+    """Leaves the codewords in `paths.words`, and returns their metrics and their order."""
+    llr, words = int_rows(paths.llrs, width), int_rows(paths.words, width)
+    origins, n, zero = int_rows(paths.origins, width), len(paths.llrs) >> 1, splat(0, width)
     lanes = lane_numbers(zero)
     metric, order, source, span = where(lanes == 0, 0, zero + _EMPTY), lanes, lanes, n
     state = zero  # Of the dynamic bits.
     for i in range(n):
         if i:
-            _variable_step(llr, bits, span, i - span, source, paths.limit)
+            _variable_step(llr, words, span, i - span, source, paths.limit)
         while span > 1:
             span >>= 1
             for j in range(span, 2 * span):
                 llr[j] = check_node(llr[j + span], llr[j + 2 * span])
+        word = words[i >> 5] if i % WORD else zero
         if paths.information[i] >> frame & 1:
-            metric, order, source, bits[i] = _fork(llr[1], metric, order, paths.size)
-            state = permute(state, source)
+            metric, order, source, bit = _fork(llr[1], metric, order, paths.size)
+            state, word = permute(state, source), permute(word, source)
         else:
-            source, bits[i] = lanes, state & (paths.dynamic.mask[i] & 1)
-            metric = _charged(metric, maximum(where(bits[i] == 0, 0 - llr[1], llr[1]), 0))
-        state = advance(paths.dynamic, state, bits[i] ^ (state & paths.dynamic.mask[i]))
-        level = 0
+            source, bit = lanes, state & (paths.dynamic.mask[i] & 1)
+            metric = _charged(metric, maximum(where(bit == 0, 0 - llr[1], llr[1]), 0))
+        state = advance(paths.dynamic, state, bit ^ (state & paths.dynamic.mask[i]))
+        words[i >> 5], level = word | bit << (i % WORD), 0
         while i & span:  # A right child completes its parent.
-            for j in range(i + 1 - 2 * span, i + 1 - span):
-                bits[j] = permute(bits[j], source) ^ bits[j + span]
+            _join(words, span, i + 1 - 2 * span, source)
             source, span, level = permute(origins[level], source), 2 * span, level + 1
         origins[level] = source
     return metric, order
@@ -125,7 +126,7 @@ def _walk(paths: FixedList, width: Width, frame: int) -> tuple[Vector, Vector]:
 
 @inline
 def _variable_step(
-    llr: Rows, bits: Rows, half: int, start: int, source: Vector, limit: int
+    llr: Rows, words: Rows, half: int, start: int, source: Vector, limit: int
 ) -> None:
     """The right child's LLRs, for the paths that survived the left child."""
     moved = any_lane(source != lane_numbers(source))
@@ -133,7 +134,18 @@ def _variable_step(
         a, b = llr[2 * half + i], llr[3 * half + i]
         if moved:
             a, b = permute(a, source), permute(b, source)
-        llr[half + i] = variable_node(a, b, bits[start + i] != 0, limit)
+        ones = words[(start + i) >> 5] & (1 << ((start + i) % WORD)) != 0
+        llr[half + i] = variable_node(a, b, ones, limit)
+
+
+@inline
+def _join(words: Rows, half: int, start: int, source: Vector) -> None:
+    """(left, right) becomes (left ⊕ right, right). The word in hand has followed every fork."""
+    first = start >> 5
+    if half < WORD:
+        words[first] ^= (words[first] >> half) & (((1 << half) - 1) << (start % WORD))
+    for j in range(first, first + (half >> 5)):
+        words[j] = permute(words[j], source) ^ words[j + (half >> 5)]
 
 
 @inline
@@ -199,5 +211,6 @@ def _best_lane(metric: Vector, order: Vector) -> int:
 
 @inline
 def _copy_out(paths: FixedList, lane: int, frame: int) -> None:
-    for i in range(len(paths.bits)):
-        paths.codeword[i] = paths.codeword[i] & ~(1 << frame) | paths.bits[i, lane] << frame
+    for i in range(len(paths.llrs) >> 1):
+        bit = paths.words[i >> 5, lane] >> (i % WORD) & 1
+        paths.codeword[i] = paths.codeword[i] & ~(1 << frame) | bit << frame
