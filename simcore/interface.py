@@ -257,7 +257,7 @@ class System(ABC, Generic[S, C]):
         return []
 
     def count_panels(self, scenario: S, design: dict[str, Any], point: Point) -> list[Panel]:
-        """Pictures of one point's lists of counts, which go with those of its design."""
+        """Pictures of one point's lists of counts, which follow the first of its `panels`."""
         return []
 
     def curve_panels(self, scenario: S, points: list[Point]) -> list[Panel]:

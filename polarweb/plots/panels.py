@@ -33,7 +33,7 @@ def pictures(design: PointDesign) -> list[Picture]:
         return []
     curve, keys = design.curve, design.keys | {"x": design.point["x"]}
     panels = curve.system.panels(curve.scenario, keys)
-    panels += curve.system.count_panels(curve.scenario, keys, design.point)
+    panels[1:1] = curve.system.count_panels(curve.scenario, keys, design.point)
     return [_draw(panel, curve) for panel in panels]
 
 

@@ -53,7 +53,7 @@ def test_a_run_on_one_antenna_draws_its_code_and_with_diagnose_its_failures(sign
     before, after = (signed_in.get(run.get_absolute_url()) for run in (plain, diagnosed))
 
     assert titles(before) == ["Bit-channel reliabilities", "Distance", "Union bound"]
-    assert titles(after) == ["Bit-channel reliabilities", "Distance", "First errors", "Union bound"]
+    assert titles(after) == ["Bit-channel reliabilities", "First errors", "Distance", "Union bound"]
     assert "Thin pale lines are the ML lower bound" in after.text
     assert after.context["figure"]["data"][-1]["y"][0] == point["ml_errors"] / point["frames"]
     assert "ML errors" in after.text

@@ -31,7 +31,7 @@ else:
 class PolarAwgn(CodedSystem[PolarAwgnScenario]):
     name = "polar-awgn"
     title = "Polar code on one antenna"
-    description = "A polar or turbo code with BPSK or QAM, over AWGN or Rayleigh fading."
+    description = "A polar, LDPC or turbo code with BPSK or QAM, over AWGN or Rayleigh fading."
     model = PolarAwgnScenario
     results_version = 2
     rank = 1
