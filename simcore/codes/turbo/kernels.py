@@ -119,7 +119,7 @@ def _give_soft_output(turbo: Turbo, spare: Turbo, llrs: Array) -> None:
         posterior[3 * i] = given[2 * step] + extrinsic[i]
 
 
-@kernel
+@inline
 def _gather_inputs(turbo: Turbo, encoder: int) -> None:
     llr, given = float_rows(turbo.llrs, EIGHT), float_rows(turbo.inputs, EIGHT)
     order, extrinsic = turbo.orders[encoder], float_rows(turbo.extrinsic, EIGHT)
@@ -147,7 +147,7 @@ def _start_in_state_zero(weight: Rows) -> None:
         weight[state] = splat(_IMPOSSIBLE if state else 0.0, EIGHT)
 
 
-@kernel
+@inline
 def _go_forward(turbo: Turbo, steps: int) -> None:
     given = float_rows(turbo.inputs, EIGHT)
     _start_in_state_zero(float_rows(turbo.forward, EIGHT))
