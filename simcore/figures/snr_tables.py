@@ -11,7 +11,7 @@ from simcore.figures.description import Figure, Look, Scale, Series
 from simcore.interface import Axis, Fact
 
 PAYLOAD_HOVER = "%{x:,d} payload bits\nNeeds "
-_MAX_MARKED_ROWS = 40
+_MAX_MARKED_ROWS = 100
 
 
 class TableData(TypedDict):
