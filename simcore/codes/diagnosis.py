@@ -24,12 +24,14 @@ Diagnose = Annotated[
 ]
 
 COUNTERS = {
-    "ml_errors": Counter("ML errors", rate="ml_rate"),
+    "ml_errors": Counter("Best-word errors", rate="ml_rate"),
     "first_errors": Counter("First errors", in_tables=False),
 }
-ML_BOUND = Overlay("ml_rate", "the ML lower bound")
 # A receiver that sees more than these LLRs can do far better than the best decoder of them.
 BEST_WORD = Overlay("ml_rate", "the errors of the best word on these LLRs")
+# Where the LLRs are exact and independent, these take their place.
+ML_ERRORS = COUNTERS["ml_errors"]._replace(label="ML errors")
+ML_BOUND = BEST_WORD._replace(label="the ML lower bound")
 
 
 def length_problems(positions: int) -> Iterator[Problem]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
+from simcore.codes.polar.distance import LONGEST_SEARCHED
 from simcore.figures import formatting
 from simcore.figures.panels import HeatMap, Lines, Panel, PanelLine, PositionGrid, Values
 from simcore.kernels.arrays import Floats
@@ -32,7 +33,7 @@ def reliabilities(
     )
 
 
-def distance_panels(design: Mapping[str, Any], thorough: bool) -> list[Panel]:
+def distance_panels(design: Mapping[str, Any], length: int, thorough: bool) -> list[Panel]:
     """A design that an earlier release described has no distance."""
     if "min_distance_at_least" not in design:
         return []
@@ -45,7 +46,9 @@ def distance_panels(design: Mapping[str, Any], thorough: bool) -> list[Panel]:
         ("Codewords of that weight", f"{count:,}" if count else "not counted"),
     ]
     note = "The lightest codewords, with the CRC included, limit any decoder at a high SNR."
-    if not count:
+    if not count and length > LONGEST_SEARCHED:
+        note += f" They are searched for only in codes of up to {LONGEST_SEARCHED:,} positions."
+    elif not count:
         note += " The search for them reached its limit."
         note += "" if thorough else " With diagnose = true, it goes further."
     return [Values("Distance", note, rows, {})]
@@ -75,7 +78,7 @@ def first_error_panels(
         series = [PanelLine("Measured", _above(shares, 0), "marks", 0)]
         note = f"Each mark is the share of {frames} at that position."
         if predicted is not None:
-            series.append(PanelLine("Predicted", _above(predicted, 0.1 / failed), "marks", 1))
+            series.insert(0, PanelLine("Predicted", _above(predicted, 0.1 / failed), "marks", 1))
             note += f" {_PREDICTION}"
         return [Lines("First errors", note, "Position", "Share of failed frames", series, log=True)]
     maps = {"First errors": (f"Colour is the share of {frames} there.", shares)}

@@ -61,4 +61,4 @@ class GridSystem(CodedSystem[G]):
             return []
         grid, snrs = self._positions(scenario), np.array(design["bit_channel_snr"])
         heat_map = reliabilities(grid, snrs, design["info_set"])
-        return [heat_map, *distance_panels(design, scenario.diagnose)]
+        return [heat_map, *distance_panels(design, scenario.mother_length, scenario.diagnose)]

@@ -70,6 +70,7 @@ def test_llrs_that_are_not_independent_give_no_ml_bound(signed_in, start, fields
 
     assert "the best word on these LLRs" in page.text
     assert "lower bound" not in page.text
+    assert "ML errors" not in page.text
     assert ("Predicted first errors" in titles(page)) == (fields["system"] == "mimo-2d")
 
 

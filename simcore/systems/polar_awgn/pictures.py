@@ -35,9 +35,9 @@ def union_bound_panels(points: list[Point], to_ebn0: float) -> list[Panel]:
     fers = {p["x"] + to_ebn0: fer for p in points if (fer := p["fer"])}
     lowest = min([_LOWEST_DRAWN, *fers.values()]) / 100
     note = (
-        "The dotted line is the term of the lightest codewords, A Q(√(2 d R Eb/N0)), beside the "
-        "measured FER. An ML decoder approaches it at a high SNR. Elsewhere it is no strict bound, "
-        "since it leaves out the heavier words."
+        "The thin dotted line is A Q(√(2 d R Eb/N0)), for the A codewords at the minimum "
+        "distance d. An ML decoder's FER approaches it at a high SNR. It is no strict bound, since "
+        "it leaves out the heavier words."
     )
     series = [
         PanelLine("", fers, "points"),

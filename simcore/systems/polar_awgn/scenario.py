@@ -107,9 +107,14 @@ class PolarAwgnScenario(CodedScenario):
         return self.channel.signal == "noise"
 
     @property
+    def has_independent_llrs(self) -> bool:
+        """Above QPSK, several bits share the noise of one real dimension."""
+        return self.modulation.part_bits == 1
+
+    @property
     def is_binary_awgn(self) -> bool:
         """Whether each code bit meets BPSK's own channel, as it does under QPSK too."""
-        return self.modulation.part_bits == 1 and not (self.rayleigh or self.noise_only)
+        return self.has_independent_llrs and not (self.rayleigh or self.noise_only)
 
     @property
     def symbols(self) -> int:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simcore.codes.diagnosis import ML_BOUND
+from simcore.codes.diagnosis import ML_BOUND, ML_ERRORS
 from simcore.codes.pictures import distance_panels
 from simcore.codes.polar.profile import Profile
 from simcore.codes.system import CodedSystem
@@ -49,6 +49,8 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
 
     def counters(self, scenario: PolarAwgnScenario) -> dict[str, Counter]:
         counters = super().counters(scenario)
+        if scenario.diagnose and scenario.has_independent_llrs:
+            counters["ml_errors"] = ML_ERRORS
         if scenario.noise_only:
             del counters["undetected_errors"]
             counters["false_alarms"] = Counter(
@@ -82,7 +84,7 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
             return []
         log_snrs = self.log_snrs(scenario, scenario.family.design_point(design["x"]))
         heat_map = pictures.folded_reliabilities(log_snrs, design["info_set"])
-        return [heat_map, *distance_panels(design, scenario.diagnose)]
+        return [heat_map, *distance_panels(design, scenario.mother_length, scenario.diagnose)]
 
     def curve_panels(self, scenario: PolarAwgnScenario, points: list[Point]) -> list[Panel]:
         axes = self.axes(scenario)
@@ -90,8 +92,7 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
         return pictures.union_bound_panels(points, to_ebn0)
 
     def overlays(self, scenario: PolarAwgnScenario) -> list[Overlay]:
-        """Above QPSK, the bits of a symbol are not independent."""
-        if scenario.diagnose and scenario.modulation.part_bits == 1:
+        if scenario.diagnose and scenario.has_independent_llrs:
             return [ML_BOUND]
         return super().overlays(scenario)
 
