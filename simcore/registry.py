@@ -11,7 +11,7 @@ from enum import Enum
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import ConfigDict
 
@@ -45,6 +45,11 @@ class Part(Table):
     capabilities: ClassVar[tuple[Capability, ...]] = ()
     in_python: ClassVar[bool] = False  # Whether it calls Python for its frames.
     source: ClassVar[str] = ""  # The hash of a plug-in's source. A built-in part has none.
+
+    @classmethod
+    def derived_defaults(cls, scenario: Any) -> dict[str, Any]:
+        """As for `Scenario`, of its own fields. The scenario is not yet checked as a whole."""
+        return {}
 
     @classmethod
     def cannot(cls, capability: Capability) -> str:

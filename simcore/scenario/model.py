@@ -228,6 +228,8 @@ class Scenario(Table):
         """A copy in which the automatic fields have their values."""
         step = {"sweep.step": USUAL_STEP_DB} if self.finds_points else {}
         derived = self._with_defaults(self.derived_defaults() | step)
+        for _, part in derived.chosen_parts():
+            derived = derived._with_defaults(part.derived_defaults(derived))
         defaults = {
             f"{table}.{name}": info.default
             for table, part in derived.chosen_parts()
