@@ -32,6 +32,7 @@ def _source(curve: PlottedCurve) -> str:
     if isinstance(curve, ImportedCurve | SnrTable):
         return f"Run {info.number}, {info.name}: imported from {curve.source}"
     versions = f"Polarweb {info.software_version}, results version {info.results_version}"
+    versions += f", plug-ins {info.plugins}" if info.plugins else ""
     origin = f"Run {info.number}" if info.url else "Shipped result"
     origin += " (uploaded)" * info.uploaded
     return f"{origin}, {info.name}: {info.system}, seed {curve.fields['seed']}, {versions}"
@@ -45,6 +46,7 @@ def _sheet(comparison: Comparison, curve: PlottedCurve, rows: list[dict[str, Any
         about |= {"results_version": info.results_version} | (
             {"shipped": True} if info.shipped else {}
         )
+        about |= {"plugins": info.plugins} if info.plugins else {}
         about |= {"uploaded": True} if info.uploaded else {}
     elif isinstance(curve, ImportedCurve | SnrTable):
         about |= {"source": curve.source}

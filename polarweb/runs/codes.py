@@ -33,6 +33,8 @@ def position_lists(run: Run, design: dict[str, Any]) -> dict[str, list[int]]:
 
 def explicit_scenario(run: Run, design: dict[str, Any]) -> Scenario | None:
     """The run's link with these positions at every point. None if it takes no explicit code."""
+    if run.lacking:
+        return None
     fields = all_fields(type(run.designed))
     by_path = {f"code.{name}": entries for name, entries in _positions(run, design).items()}
     given = {path: entries for path, entries in by_path.items() if path in fields}

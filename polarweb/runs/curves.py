@@ -162,6 +162,7 @@ def _info(run: Run) -> CurveInfo:
         design_only=run.design_only,
         imported=run.imported,
         shipped=run.shipped,
+        plugins=", ".join(f"{name} {source}" for name, source in sorted(run.plugins.items())),
         uploaded=run.uploaded,
         active=run.active,
         url=run.get_absolute_url(),

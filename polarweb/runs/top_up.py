@@ -94,6 +94,10 @@ def top_up_runs(runs: Sequence[Run], asked: Asked, *, by: User, as_grid: bool = 
 def why_not_topped_up(run: Run) -> str:
     if run.design_only:
         return f"{run.name} only designs, so it cannot be topped up."
+    if run.lacking:
+        return f"{run.name} cannot be topped up. {run.lacking}"
+    if changed := run.changed_plugins:
+        return f"The plug-in {changed[0]} has changed since {run.name} began. Run it again instead."
     if not run.current:
         return f"{run.name} ran under a version whose counts differ. Run it again instead."
     return ""

@@ -20,6 +20,7 @@ urlpatterns = [
     path("runs/<int:run_id>/rename/", run.label, name="rename"),
     path("runs/<int:run_id>/codes/<int:place>/", files.code_page, name="code"),
     path("runs/<int:run_id>/scenario.toml", files.scenario, name="scenario-file"),
+    path("runs/<int:run_id>/frames/", files.vectors, name="vectors"),
     path("runs/<int:run_id>/result.json", files.result, name="result-file"),
     path("runs/<int:run_id>/codes/<int:place>.json", files.code, name="code-file"),
     path("runs/<int:run_id>/files/<str:name>", files.file, name="file"),

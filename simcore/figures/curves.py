@@ -36,6 +36,7 @@ class CurveInfo:
     imported: bool = False
     shipped: bool = False  # It has the atlas's counts, or began with them.
     uploaded: bool = False  # Its counts were made elsewhere, or began with such.
+    plugins: str = ""  # Each one's name, and the hash of its source.
     active: bool = False  # Workers may still add to it.
     url: str = ""  # Of its run's page. A curve of the atlas has no run.
     grid_id: int | None = None

@@ -56,6 +56,9 @@ class StandIn(Scenario):
     def why_not_started(self) -> Problem | None:
         return self._missing
 
+    def why_no_design(self) -> Problem | None:
+        return self._missing
+
     def baseline_scenario(self) -> Scenario | None:
         return None if self._missing else self._nearest
 
@@ -161,7 +164,8 @@ def _why_missing(path: str, name: str) -> Problem:
 def _counters(known: Mapping[str, Any], counted: set[str], _: Scenario) -> dict[str, Any]:
     """Those that the stored tallies hold."""
     keys = {getattr(counter, "tally_key", "") or name: name for name, counter in known.items()}
-    further = sorted(counted - {*Tally.__annotations__, *PAIRED_KEYS, "work_words"})
+    unshown = {*Tally.__annotations__, *PAIRED_KEYS, "work_words", "undetected_errors"} - {*keys}
+    further = sorted(counted - unshown)
     names = (keys.get(key, key.removeprefix("same_")) for key in further)
     return {name: known.get(name) or name.replace("_", " ").capitalize() for name in names}
 

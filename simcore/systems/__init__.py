@@ -8,13 +8,14 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from simcore.interface import System
-from simcore.registry import Part
+from simcore.registry import Part, all_parts
 from simcore.scenario.fields import table_fields
 from simcore.scenario.model import Scenario
 
 
 @cache
 def all_systems() -> dict[str, System[Any]]:
+    all_parts()  # First, so that a plug-in never finds a system half imported.
     folders = [module.name for module in pkgutil.iter_modules(__path__) if module.ispkg]
     found = [importlib.import_module(f"{__name__}.{folder}.system").system for folder in folders]
     found += [entry.load() for entry in entry_points(group="simcore.systems")]

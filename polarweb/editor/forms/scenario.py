@@ -201,7 +201,9 @@ def _field(spec: FieldSpec) -> forms.Field:
     widget: forms.Widget
     if spec.kind is Kind.CHOICE:
         labels = [(choice, spec.shown.labels.get(choice, choice)) for choice in spec.choices]
-        automatic = [("", f"Automatic: {spec.shown.blank}")] if spec.shown.blank else []
+        blank = spec.shown.blank
+        label = blank.capitalize() if blank.startswith("no ") else f"Automatic: {blank}"
+        automatic = [("", label)] if blank else []
         widget = forms.Select(choices=automatic + labels)
     elif spec.kind in (Kind.INTEGER_LISTS, Kind.NUMBER_LISTS, Kind.TABLES) or _is_long_list(spec):
         widget = forms.Textarea(attributes | {"rows": "3"})

@@ -36,7 +36,14 @@ from simcore.scenario.model import Scenario
 from simcore.systems import all_systems, system_of
 
 EditedWork = SavedScenario | Grid | None  # What the form changes, if not something new.
-_EDITED = "name", "system", "definition", "automatic", "changed"  # Not its team, nor its owner.
+_EDITED = (
+    "name",
+    "system",
+    "definition",
+    "automatic",
+    "outline",
+    "changed",
+)  # Not its team or owner.
 _NOTHING_VARIES = "A grid varies at least one field. Name one under Grid."
 _SAVED_SINCE = (
     "This scenario was saved again after you opened it, so your changes are not saved yet. "
@@ -73,6 +80,9 @@ def from_code(request: SignedInRequest, run_id: int, place: int) -> HttpResponse
 
 def from_grid(request: SignedInRequest, grid_id: int) -> HttpResponse:
     grid = find(Grid, request.user, grid_id, Right.CHANGE)
+    alien = grid.runs.exclude(plugins={}, system__in=list(all_systems()))
+    if run := next((run for run in alien if run.lacking), None):
+        raise Refused(f"The form cannot show this grid. {run.lacking}")
     system = _system(grid.recipe["shared"].get("system", ""))
     texts = texts_from(system.model, grid.recipe["shared"] | {"name": typed_name(grid)})
     return _editor(request, ScenarioForm(system, None, texts, rows_of(grid.dimensions)), grid)
@@ -214,6 +224,8 @@ def _preview_context(
 
 
 def _filled(scenario: Scenario) -> ScenarioForm:
+    if scenario.stand_in_system() and (problem := scenario.why_not_started()):
+        raise Refused(f"The form cannot show this scenario. {problem.message}")
     return ScenarioForm(system_of(scenario), initial=texts_of(scenario))
 
 

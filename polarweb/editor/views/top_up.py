@@ -8,16 +8,20 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from polarweb.accounts.requests import SignedInRequest
+from polarweb.common.refused import Refused
 from polarweb.editor.forms.top_up import TopUpForm
 from polarweb.editor.grids import members
 from polarweb.runs.access import Right, find, find_simulated
 from polarweb.runs.curves import RunCurve
 from polarweb.runs.models import Grid, Run, State
+from polarweb.runs.top_up import why_not_topped_up
 from simcore.figures.formatting import counted
 
 
 def of_run(request: SignedInRequest, run_id: int) -> HttpResponse:
     curve = RunCurve(find_simulated(request.user, run_id, Right.CHANGE))
+    if curve.run.lacking:
+        raise Refused(why_not_topped_up(curve.run))
     form = TopUpForm([curve.run], request.POST or None)
     ticked = [p["x"] for p in curve.points if repr(p["x"]) in request.POST.getlist("points")]
     rows = sorted(curve.points, key=itemgetter("x"))

@@ -4,11 +4,13 @@ from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
 
 from polarweb.accounts.requests import SignedInRequest
-from polarweb.common.downloads import json_file, scenario_file, system_file
+from polarweb.common.downloads import json_file, named_file, scenario_file, system_file
+from polarweb.common.slow_requests import slow_turn
 from polarweb.runs.access import find, find_simulated
 from polarweb.runs.codes import design_at, explicit_scenario, position_lists
 from polarweb.runs.curves import curve_of
 from polarweb.runs.models import Run
+from polarweb.runs.vectors import VectorForm
 
 
 def scenario(request: SignedInRequest, run_id: int) -> HttpResponse:
@@ -40,3 +42,15 @@ def file(request: SignedInRequest, run_id: int, name: str) -> StreamingHttpRespo
     if not design:
         raise Http404
     return system_file(run.scenario, design.code or {}, run.name, name)
+
+
+def vectors(request: SignedInRequest, run_id: int) -> HttpResponse:
+    run = find_simulated(request.user, run_id)
+    form = VectorForm(run, request.GET.dict() or None)
+    if form.is_valid():
+        with slow_turn():
+            content = form.file()
+        if content:
+            name, kind = f"{run.name} frames", form.cleaned_data["kind"]
+            return named_file(content, "application/octet-stream", name, kind)
+    return render(request, "runs/vectors.html", {"run": run, "form": form})

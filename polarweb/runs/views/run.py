@@ -26,6 +26,7 @@ from simcore.figures.figure import chosen_rate, error_rate_figure, overlays_of
 from simcore.figures.formatting import ESTIMATE_NOTE
 from simcore.figures.screen import plotly_figure
 from simcore.figures.snr_tables import payload_figure
+from simcore.figures.tables import BASELINE_HEADERS, BASELINE_NOTE, baseline_cells
 from simcore.points import count_of
 from simcore.scenario.typed import write_typed_toml
 
@@ -80,8 +81,15 @@ def _details(request: SignedInRequest, curve: RunCurve, rate: str) -> dict[str, 
         "overlays": [overlay.label for overlay in overlays_of(curve, rate)],
         "counters": counters.values(),
         "rows": sorted(rows, key=itemgetter("x")),
+        "baseline": _baseline(curve) if curve.scenario.has_baseline else None,
         "toml": write_typed_toml(curve.scenario),
     }
+
+
+def _baseline(curve: RunCurve) -> dict[str, Any]:
+    points = [point for point in curve.points_on(curve.own_axis) if point["frames"]]
+    rows = [(point["x"], baseline_cells(point)) for point in points]
+    return {"headers": BASELINE_HEADERS, "rows": rows, "note": BASELINE_NOTE}
 
 
 @require_POST
