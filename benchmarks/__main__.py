@@ -7,7 +7,18 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import cancels, earlier, kernels, pages, peers, queues, rare, scaling, writes
+from benchmarks import (
+    blocks,
+    cancels,
+    earlier,
+    kernels,
+    pages,
+    peers,
+    queues,
+    rare,
+    scaling,
+    writes,
+)
 from benchmarks.cases import BESIDE_PEERS, matching
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -55,6 +66,7 @@ def beside_earlier(
     earlier.main(checkout, only, seconds, rounds)
 
 
+app.command("blocks", help=blocks.__doc__)(blocks.main)
 app.command("scaling", help=scaling.__doc__)(scaling.main)
 app.command("rare", help=rare.__doc__)(rare.main)
 app.command("queues", help=queues.__doc__)(queues.main)
