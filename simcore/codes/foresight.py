@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simcore.codes.polar.construction import Approximating
+from simcore.engine.finding import first_points
 from simcore.interface import unwatched
 from simcore.kernels.arrays import Array
 from simcore.systems import system_of
@@ -15,15 +16,15 @@ if TYPE_CHECKING:
 
 
 def foreseen_sets(scenario: "CodedScenario") -> Iterator[Array]:
-    """Each information set of the run, as flags. None is designed until it is asked for."""
+    """The information sets with which a run starts, as flags. Each is designed on demand."""
     family, system = scenario.family, system_of(scenario)
     if not family.uses_snr:
-        points = {0.0}
+        points = [0.0]
     elif isinstance(construction := getattr(family, "construction", None), Approximating):
         fixed = construction.design_snr_db
-        points = set(scenario.sweep.points) if fixed is None else {fixed}
+        points = first_points(scenario) if fixed is None else [fixed]
     else:
         return
-    for x in sorted(points):
+    for x in points:
         if info_set := system.build(scenario, x, unwatched).get("info_set"):
             yield np.isin(np.arange(scenario.mother_length), info_set)

@@ -81,6 +81,20 @@ def test_sc_flip_takes_one_try_where_sc_never_fails():
     assert (point["work_unit"], point["mean_work"]) == ("tries", 1)
 
 
+def test_an_ensemble_is_refused_before_a_run_starts_to_find_its_snr():
+    finding = {"sweep__values": None, "stop__target_fer": 1e-3}
+
+    scenario = simcore.load(awgn(code__n=1024, code__k=512, **ENSEMBLE, **finding))
+
+    assert scenario.why_not_started().field == "decoder.kind"
+
+
+def test_the_defaults_that_rest_on_other_fields_are_filled_in():
+    fixed, fano = (simcore.load(awgn(**fields)).to_dict()["decoder"] for fields in (FIXED, FANO))
+
+    assert (fixed["internal_bits"], fano["max_visits"]) == (8, 1_280_000)
+
+
 def test_a_fixed_point_list_tests_only_its_crc_tries():
     def errors(tries):
         fields = awgn(decoder__crc_tries=tries, **LIST, **FIXED, **CRC, **fixed_frames(400))
