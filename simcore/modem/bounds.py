@@ -73,8 +73,8 @@ def rcu(n: int, k: int, esn0: float) -> float:
     sent. Both p and the mean are saddlepoint approximations, after Font-Segura et al., "Saddlepoint
     Approximations of Lower and Upper Bounds to the Error Probability in Channel Coding", CISS 2018.
 
-    >>> round(rcu(128, 64, 10**0.15 / 2), 3)
-    0.035
+    >>> round(rcu(128, 64, 10**0.2 / 2), 3)
+    0.008
     """
     esn0 = min(max(esn0, _SILENT), _NOISELESS)
     log_rivals = k * _LN2 + math.log1p(-(0.5**k))

@@ -80,6 +80,7 @@ def test_the_defaults_that_apply_are_filled_in():
         "name": "2-D (64, 32), 4 × 8 antennas, SC, GA",
         "system": "mimo-2d",
         "seed": 1,
+        "diagnose": False,
         "sweep": {"axis": "snr_db", "values": [0.0]},
         "stop": {"frame_errors": 100, "max_frames": 1_000_000},
         "channel": {"streams": 4, "rx_antennas": 8, "model": "rayleigh"},
