@@ -53,7 +53,7 @@ def test_a_run_s_page_draws_its_design_on_the_grid(signed_in, start, mapping, co
 
     response = signed_in.get(run.get_absolute_url(), {"at": "3.0"})
 
-    (cells, dots), (bars,) = (go.Figure(p.figure).data for p in response.context["pictures"])
+    (cells, dots), (bars,) = (go.Figure(p.figure).data for p in response.context["pictures"][:2])
     assert cells.z[0][1] == round(10 * math.log10(design["bit_channel_snr"][corner]), 2)
     assert (
         sorted(cells.customdata[y][x] for x, y in zip(dots.x, dots.y, strict=True))
