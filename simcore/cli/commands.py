@@ -80,6 +80,7 @@ def run(
             try:
                 finished = until_signal(work, signals, save)
             finally:
+                local.abandon()
                 is_saved = save()
         _put_out(scenario, local.result(), as_json, csv, plot)
         if not finished:

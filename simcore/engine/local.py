@@ -57,7 +57,7 @@ class LocalRun:
         self._steer()
 
     def finish(self, jobs: int, on_progress: Callable[[float], object]) -> None:
-        """Simulate until every point ends."""
+        """Simulate until every point ends, or until `abandon`."""
         pool = ThreadPoolExecutor(jobs)
         try:
             while any(not point.progress.stop_reason for point in self._points.values()):
@@ -65,10 +65,17 @@ class LocalRun:
                     pass
                 for batch in wait(self._running, return_when=FIRST_COMPLETED).done:
                     self._fold(*self._running.pop(batch), batch.result())
+                if self._abandoned.is_set():
+                    return
                 on_progress(self._share_done())
         finally:
             self._abandoned.set()
             pool.shutdown(wait=False)
+
+    def abandon(self) -> None:
+        """From any thread. Once this returns, no count changes."""
+        with self._folding:
+            self._abandoned.set()
 
     def result(self) -> dict[str, Any]:
         """Points that are still open read as cancelled. Any thread may ask, at any time."""
@@ -114,6 +121,8 @@ class LocalRun:
     def _fold(self, point: _Point, first_chunk: int, tallies: list[Tally]) -> None:
         point.early[first_chunk] = tallies
         with self._folding:
+            if self._abandoned.is_set():
+                return
             looking = point.plan.is_looking(point.progress)
             while point.progress.next_fold in point.early:
                 point.plan.fold(point.progress, point.early.pop(point.progress.next_fold))

@@ -74,7 +74,7 @@ def test_a_killed_and_then_terminated_run_goes_on_from_its_checkpoint(folder):
         (point,) = json.loads(process.communicate(timeout=30)[0])["points"]
 
     assert (process.returncode, point["stop_reason"]) == (130, "cancelled")
-    assert point["frames"] >= frames_saved(folder) > first
+    assert point["frames"] == frames_saved(folder) > first
     assert str(point["frames"]) in (folder / "points.csv").read_text()
 
 
