@@ -40,9 +40,10 @@ def explicit_scenario(run: Run, design: dict[str, Any]) -> Scenario | None:
     given = {path: entries for path, entries in by_path.items() if path in fields}
     changes = given | {"code.construction": "explicit", "name": ""}
     try:
-        return revised(run.designed, changes) if given else None
+        explicit = revised(run.designed, changes)
     except ScenarioError:
         return None
+    return explicit if given and "code.construction" in explicit.by_path() else None
 
 
 def _positions(run: Run, design: dict[str, Any]) -> dict[str, list[Any]]:

@@ -208,3 +208,13 @@ def test_a_copy_of_shipped_results_has_their_points_and_sends_no_frame(api):
 
     assert (result["status"], result["required"]) == ("done", outcome.found["required"])
     assert [p["frames"] for p in result["points"]] == [p["frames"] for p in outcome.points]
+
+
+@pytest.mark.parametrize(("family", "offered"), [("polar", True), ("nr-pucch", False)])
+def test_a_found_point_s_code_can_be_used_unless_a_standard_fixes_it(
+    signed_in, start, family, offered
+):
+    run = start(finding(code__family=family))
+    perform_some(1)
+
+    assert bool(signed_in.get(f"/runs/{run.pk}/codes/0/").context["usable"]) == offered
