@@ -13,7 +13,7 @@ from simcore.kernels.arrays import Floats
 
 _COLOUR_SPAN_DB = (-10.0, 20.0)
 _PREDICTION = (
-    "The design's prediction is for SC, on the channel that the construction assumes. A stronger "
+    "The prediction is for SC, on the channel and at the SNR that the design assumes. A stronger "
     "decoder repairs some of those errors, and so shifts the shares."
 )
 
@@ -39,10 +39,7 @@ def distance_panels(design: Mapping[str, Any], length: int, thorough: bool) -> l
         return []
     least, count = design["min_distance_at_least"], design["min_weight_count"]
     rows = [
-        (
-            "Minimum distance",
-            f"{least:,}" if design["min_distance"] is not None else f"at least {least:,}",
-        ),
+        ("Minimum distance", "at least " * (design["min_distance"] is None) + f"{least:,}"),
         ("Codewords of that weight", f"{count:,}" if count else "not counted"),
     ]
     note = "The lightest codewords, with the CRC included, limit any decoder at a high SNR."
