@@ -19,6 +19,7 @@ DATA_DIR = data_folder()
 SECRET_KEY = secret_key(DATA_DIR)
 DEBUG = False
 
+WARM_UP = os.environ.get("POLARWEB_WARM_UP") != "0"
 PUBLIC_URL = os.environ.get("POLARWEB_URL", "").strip().rstrip("/").lower()
 PUBLIC_URL = re.sub(r"^(https://.*):443$|^(http://.*):80$", r"\1\2", PUBLIC_URL)  # As in Origin.
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]

@@ -9,14 +9,17 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
+from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.db import connection
 from django.db.models.functions import Now
 
 from polarweb.ops.expired import clear_expired
 from polarweb.ops.locks import node_name
+from polarweb.ops.warm_up import warm_up
 from polarweb.runs.models import Queue, Worker
 from polarweb.runs.wake import wake_queue
 from polarweb.transient.models import StartingNode
@@ -72,8 +75,11 @@ def running_node(role: str, processes: int, queues: Sequence[str]) -> Iterator[N
             upkeep.note_start()
         for ending in (signal.SIGINT, signal.SIGTERM):
             signal.signal(ending, signal.default_int_handler)
-        pool = threading.Thread(target=_keep_pool, args=(node, stopping), daemon=True)
-        pool.start()
+        keepers = [partial(_keep_pool, node)]
+        keepers += [partial(warm_up, name, processes)] if processes and settings.WARM_UP else []
+        threads = [threading.Thread(target=keep, args=(stopping,), daemon=True) for keep in keepers]
+        for thread in threads:
+            thread.start()
         _repeat(upkeep.tidy, HEARTBEAT_SECONDS, stopping)
         if processes:  # Apart from tidying, which may wait for locks.
             _repeat(StuckProcesses(name).end_overdue, _WATCH_SECONDS, stopping)
@@ -85,7 +91,8 @@ def running_node(role: str, processes: int, queues: Sequence[str]) -> Iterator[N
             for ending in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(ending, signal.SIG_IGN)
             stopping.set()
-            pool.join()
+            for thread in threads:
+                thread.join()
             with despite_outages():
                 forget_node(name)
                 StartingNode.objects.filter(name=name).delete()

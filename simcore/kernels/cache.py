@@ -25,6 +25,7 @@ import numba
 from numba.core import compiler, serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 from simcore.kernels.sources import fingerprint
@@ -38,6 +39,8 @@ logger = logging.getLogger(__name__)
 
 
 class KernelCache(NullCache):
+    lock_suffix = ".lock"
+
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher, function = dispatcher, dispatcher.py_func
         self._name, module = function.__name__, function.__module__
@@ -88,7 +91,7 @@ class KernelCache(NullCache):
             if not known and not (path := self._path(signature)).exists():
                 with suppress(OSError):
                     FOLDER.mkdir(parents=True, exist_ok=True)
-                    lock = held.enter_context(path.with_suffix(".lock").open("w"))
+                    lock = held.enter_context(path.with_suffix(KernelCache.lock_suffix).open("w"))
                     fcntl.flock(lock, fcntl.LOCK_EX)
             return compile(signature)
 
@@ -97,6 +100,17 @@ class KernelCache(NullCache):
         processor = self._dispatcher.targetctx.codegen().magic_tuple()
         key = repr((self._identity, _TOOLS, processor, [*map(_spelled, arguments)]))
         return FOLDER / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
+
+
+def give_way() -> None:
+    """From now on this process may be slow or frozen, so only others that give way wait for it."""
+    KernelCache.lock_suffix = ".idle-lock"
+
+
+def marker(sources: str) -> Path:
+    """A file in the cache that stands for these sources, on these tools and this processor."""
+    key = repr((sources, _TOOLS, cpu_target.target_context.codegen().magic_tuple()))
+    return FOLDER / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.marker"
 
 
 def can_keep_kernels() -> bool:

@@ -34,7 +34,7 @@ class Server:
         self.folder, self.log, self.workers = folder, folder / "serve.log", workers
         self.port = port
         variables = {"POLARWEB_DATA_DIR": str(folder / "data"), "DATABASE_URL": ""}
-        variables["DJANGO_SETTINGS_MODULE"] = "polarweb.settings"
+        variables |= {"DJANGO_SETTINGS_MODULE": "polarweb.settings", "POLARWEB_WARM_UP": "0"}
         self.environment = os.environ | variables | environment
         self.account, self._token, self._signed_in = "script", None, False
         self._browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
