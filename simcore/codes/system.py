@@ -108,7 +108,10 @@ class CodedSystem(System[C]):
             return pictures.first_error_panels(counts, None)
         if scenario.varying:  # No one design predicts them.
             return pictures.first_error_panels(counts, None, self.plane(scenario))
-        snrs = np.exp(self.log_snrs(scenario, point["x"]))
+        if "bit_channel_snr" in design:  # Finding them anew may take a kernel, and this is a page.
+            snrs = np.array(design["bit_channel_snr"])
+        else:
+            snrs = np.exp(self.log_snrs(scenario, point["x"]))
         words = scenario.counted_words * len(scenario.family.blocks(scenario.sizes))
         predicted = pictures.predicted_first_errors(snrs, design["info_set"], words)
         return pictures.first_error_panels(counts, predicted, self.plane(scenario))
@@ -118,11 +121,11 @@ class CodedSystem(System[C]):
         return None
 
     def log_snrs(self, scenario: C, x: float) -> Floats:
-        """Of each bit channel at `x`, as the construction predicts them, or else as GA does."""
+        """Of each bit channel in point `x`'s design, by its own approximation or else by GA."""
         family = scenario.family
         rule = getattr(getattr(family, "construction", None), "approximation", GA)
-        profile = family.mother_profile(scenario.sizes, self.profile(scenario, x))
-        return bit_channel_log_snrs(rule, profile)
+        channel = self.profile(scenario, family.design_point(x))
+        return bit_channel_log_snrs(rule, family.mother_profile(scenario.sizes, channel))
 
     def _design_channel(self, scenario: C, x: float) -> DesignChannel:
         frame = scenario.n, scenario.words, scenario.chosen_decoder.exact
