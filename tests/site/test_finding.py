@@ -218,3 +218,10 @@ def test_a_found_point_s_code_can_be_used_unless_a_standard_fixes_it(
     perform_some(1)
 
     assert bool(signed_in.get(f"/runs/{run.pk}/codes/0/").context["usable"]) == offered
+
+
+@pytest.mark.parametrize(("step", "opens"), [(None, False), (0.25, True)])
+def test_a_copy_shows_the_advanced_values_that_it_carries(signed_in, start, step, opens):
+    page = signed_in.get(f"/runs/{start(finding(sweep__step=step)).pk}/copy/")
+
+    assert ('id="advanced" open' in page.text) == opens

@@ -71,9 +71,13 @@ class ScenarioForm(forms.Form):
         return [path for path, spec in self.specs.items() if any(map(spec.applies, choices))]
 
     @property
-    def has_point_limits(self) -> bool:
-        """A top-up writes them, so whoever copies its run may not know of them."""
-        return bool(self["stop.at"].value())
+    def has_advanced_values(self) -> bool:
+        """Whoever copies a run may not know of them, as of the limits that a top-up writes."""
+        return any(
+            (self[path].value() or spec.default) != spec.default
+            for path, spec in self.specs.items()
+            if spec.shown.advanced and (spec.kind is Kind.CHOICE or not spec.default)
+        )
 
     @property
     def vary_rows(self) -> list[VaryRow]:
