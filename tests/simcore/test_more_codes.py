@@ -106,6 +106,22 @@ def test_a_pac_code_is_encoded_and_decoded_as_bit_by_bit(changes):
         assert codec.extras.work is None or codec.extras.work[frame] == size
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_any_convolution_on_any_positions_is_decoded_as_bit_by_bit(seed):
+    rng, size = np.random.default_rng(seed), (1, 1, 4)[seed % 3]
+    digits = "1" + "".join(map(str, rng.integers(2, size=rng.choice([1, 9, 31]))))
+    free = rng.random(128 >> seed % 6).repeat(1 << seed % 6) < 0.5  # In runs of 1 to 32.
+    free[[3, 127]] = True
+    info_set = np.flatnonzero(free).tolist()
+    code = {"code__construction": "explicit", "code__info_set": info_set, "code__k": len(info_set)}
+    *_, codec = built(awgn(code__convolution=digits, **code, **scl(size)))
+    *_, llr = noisy_frames(codec, 0.5, seed)
+
+    best, *_ = list_of_messages(llr[seed % 8], convolution_matrix(digits, 128), free, size)
+
+    assert np.array_equal(decided(codec, llr)[seed % 8], best)
+
+
 @pytest.mark.parametrize("cut", [SHORTEN, PUNCTURE, AS_5G])
 def test_osd_and_a_full_list_agree_on_a_rate_matched_pac_code(cut):
     code = PAC | cut | {"code__n": 21, "code__k": 3}

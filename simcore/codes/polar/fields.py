@@ -36,7 +36,7 @@ def _read_convolution(given: Any) -> str | None:
 RateMatching = Annotated[
     Literal["shorten", "puncture", "5g"] | None,
     Shown(
-        blank="none",
+        blank="no rate matching",
         advanced=True,
         labels={"shorten": "Shorten", "puncture": "Puncture", "5g": "5G: as in TS 38.212"},
         helps={
@@ -57,7 +57,7 @@ RateMatching = Annotated[
 Convolution = Annotated[
     str | None,
     BeforeValidator(_read_convolution),
-    Shown(blank="none", advanced=True),
+    Shown(blank="no convolution", advanced=True),
     Field(
         title="Convolution (PAC)",
         description="This makes a PAC code: the bits pass through this convolution before the "
@@ -75,7 +75,8 @@ def summary_words(rate_matching: str | None, convolution: str | None) -> list[st
 
 def why_not_length(rate_matching: str | None, length: int) -> str:
     fault = "" if rate_matching else why_not_power_of_two(length)
-    return fault and f"{fault} To keep it, set code.rate_matching to shorten, puncture or 5g."
+    advice = "To keep it, set code.rate_matching, an advanced field, to shorten, puncture or 5g."
+    return fault and f"{fault} {advice}"
 
 
 def fitting_problems(
