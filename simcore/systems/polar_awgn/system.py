@@ -82,7 +82,7 @@ class PolarAwgn(CodedSystem[PolarAwgnScenario]):
     def panels(self, scenario: PolarAwgnScenario, design: dict[str, Any]) -> list[Panel]:
         if not scenario.family.has_information_set:
             return []
-        log_snrs = self.log_snrs(scenario, scenario.family.design_point(design["x"]))
+        log_snrs = self.log_snrs(scenario, design["x"])
         heat_map = pictures.folded_reliabilities(log_snrs, design["info_set"])
         return [heat_map, *distance_panels(design, scenario.mother_length, scenario.diagnose)]
 
