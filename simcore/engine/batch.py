@@ -9,6 +9,7 @@ from simcore.interface import Chunk, Code, Tally
 from simcore.kernels.lazy import preparing
 
 _FEWEST_GATHERED = 256
+clock = time.perf_counter  # Of the `seconds` in a tally.
 
 
 def simulate_batch(
@@ -51,7 +52,7 @@ def _gathered(plan: PointPlan, chunks: range, most_frames: int) -> Iterator[list
 
 
 def _timed(simulate: Simulator, chunks: list[Chunk]) -> list[Tally]:
-    started = time.perf_counter()
+    started = clock()
     tallies = simulate(chunks)
-    each = (time.perf_counter() - started) / sum(chunk.frames for chunk in chunks)
+    each = (clock() - started) / sum(chunk.frames for chunk in chunks)
     return [tally | {"seconds": each * tally["frames"]} for tally in tallies]
