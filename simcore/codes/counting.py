@@ -78,6 +78,13 @@ def score_work(work: Array, score: Score) -> None:
 
 
 @kernel
+def score_further_work(work: Array, score: Score) -> None:
+    """Of one more decoding of a codeword that `score_work` counts."""
+    for frame in range(LANES):
+        score.extras[_WORK, frame] += work[frame]
+
+
+@kernel
 def score_give_ups(gave_up: Array, score: Score) -> None:
     """Such a frame fails, and its receiver knows so."""
     for frame in range(LANES):
