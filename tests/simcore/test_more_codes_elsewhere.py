@@ -109,6 +109,7 @@ def test_each_level_of_a_multilevel_code_may_be_a_pac_code():
         (spatial(code__convolution="11", decoder__kind="scan"), "decoder.kind", "dynamic frozen"),
         (spatial(code__family="nr-pucch"), "code.family", "use mimo-2d"),
         (lattice(code__rate_matching="shorten"), "code.rate_matching", "none can be left out"),
+        (lattice(code__family="nr-ldpc"), "code.family", "nested codes"),
         (lattice(decoder__kind="bp", **PAC), "decoder.kind", "dynamic frozen"),
         (lattice(estimator="importance-sampling", **PAC), "estimator", "a PAC code"),
         (stbc(code__rate_matching="shorten"), "code.rate_matching", "none can be left out"),

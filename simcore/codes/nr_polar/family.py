@@ -164,7 +164,7 @@ class NrPucch(NrPolar):
         return [first, Block(n // 2, k - first.k, crc, uplink=True)]
 
     def lengths(self, k: int) -> range:
-        """A payload that is cut in two at every n also needs room for two blocks at the least."""
+        """Each block must hold its bits, and may send up to the limit."""
         least = sum(block.bits + block.parity_bits for block in self.code_blocks(0, k))
         return range(least, len(self.code_blocks(MOST_5G_BITS, k)) * (MOST_5G_BITS + 1))
 

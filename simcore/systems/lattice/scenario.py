@@ -2,12 +2,12 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from simcore.codes.crc_fields import CrcFields, CrcName
 from simcore.codes.linear.bch import FIELD_POLYNOMIALS, generators
 from simcore.codes.linear.decoders.osd import Osd
-from simcore.codes.parts import Decoder, Sizes, why_not_in_kernels
+from simcore.codes.parts import Decoder, Family, Sizes, why_not_in_kernels
 from simcore.codes.polar.construction import Construction
 from simcore.codes.polar.fields import Convolution, summary_words
 from simcore.codes.polar.pasted import position_problems
@@ -50,14 +50,24 @@ class _UnlessExplicit(OnlyWithout):
         return super().holds(values) or not _POLAR.holds(values)
 
 
+def _refuse_unnested(given: Any) -> Any:
+    if isinstance(given, str) and given != "polar" and given in parts_of(Family):
+        fault = f"A lattice needs nested codes of one length, which {given} does not have."
+        raise ValueError(f"{fault} Use polar or bch.")
+    return given
+
+
 class LatticeSweep(Sweep):
     axis: Annotated[Literal["vnr_db", "snr_db"], _AXES, AXIS_FIELD]
 
 
 class _Shape(Table):
-    family: Annotated[Literal["polar", "bch"], _FAMILIES] = Field(
-        "polar",
-        description="Construction D builds the lattice from nested binary codes of this family.",
+    family: Annotated[Literal["polar", "bch"], BeforeValidator(_refuse_unnested), _FAMILIES] = (
+        Field(
+            "polar",
+            description="Construction D builds the lattice from nested binary codes of this "
+            "family.",
+        )
     )
     n: PowerOfTwo = Field(
         ge=4,
