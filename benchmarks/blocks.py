@@ -24,7 +24,13 @@ _BLOCK_FRAMES, _RUN_FRAMES, _ROUNDS = 10_000, 100_000, 7
 
 
 def main() -> None:
-    header = "decoder", "a whole frame, µs", "decode, float32", "decode, float64", "run adds, µs"
+    header: Row = (
+        "decoder",
+        "a whole frame, µs",
+        "decode, float32",
+        "decode, float64",
+        "run adds, µs",
+    )
     print_table(header, (_speeds(*each) for each in _DECODERS.items()))
     print_table(("frames", "peak memory with a function, MB"), _memory())
     header = "pair", "ratio of the FERs", "frames to show the gain, paired", "in each of two runs"

@@ -33,7 +33,8 @@ def main() -> None:
 
 def _cost(fields: dict[str, Any]) -> Row:
     """Finding is charged every frame that it sends, and the list only those that it reports."""
-    axis, sent = fields["sweep"]["axis"], []
+    axis = fields["sweep"]["axis"]
+    sent: list[int] = []
 
     def counted(*arguments: Any) -> list[Tally]:
         tallies = simulate_batch(*arguments)

@@ -9,7 +9,7 @@ FALSE_ALARM_RATE = "false_alarm_rate"
 class Rate(NamedTuple):
     name: str  # Within a sentence.
     title: str  # Of an axis.
-    count: str  # The key of the frames that it rests on.
+    key: str  # Of the count of frames that it rests on.
     counted: str  # What those are called.
 
 
@@ -62,7 +62,7 @@ def upper_limit(point: Mapping[str, Any], rate: str) -> float:
 
 def errors_of(point: Mapping[str, Any], rate: str) -> int:
     """The frames that the rate rests on. It is 0 for a point that was imported without counts."""
-    return point.get(RATES[rate].count) or 0
+    return point.get(RATES[rate].key) or 0
 
 
 def count_of(point: Mapping[str, Any], name: str) -> Any:

@@ -30,7 +30,7 @@ def warm_up(processes: int) -> None:
     if (done := cache.marker(_sources())).exists() or not cache.can_keep_kernels():
         return
     presets = sorted(all_presets().values(), key=lambda preset: not preset.featured)
-    jobs = [(preset.id, 1) for preset in presets if preset.featured]
+    jobs: list[tuple[str, int | None]] = [(preset.id, 1) for preset in presets if preset.featured]
     jobs += [(preset.id, None) for preset in presets]
     parent = os.getppid()
     # A process for each preset gives the compiler's memory back.

@@ -86,7 +86,9 @@ class Machine:
         more = frames * fully
         found = Outputs(
             np.empty((frames, self.k), np.uint8),
-            *(np.empty(more, kind) for kind in (bool, bool, np.int64)),
+            np.empty(more, bool),
+            np.empty(more, bool),
+            np.empty(more, np.int64),
             np.empty((more if self.extras.soft else 0, self.n), np.float32),
         )
         for start, piece in self._pieces(llrs):
@@ -110,7 +112,7 @@ def _readable(llrs: Array) -> Array:
     """As one of the two types for which `_decode` is compiled."""
     kind = np.float64 if llrs.dtype == np.float64 else np.float32
     with np.errstate(over="ignore"):
-        view = np.require(llrs, kind, "CA").view()
+        view = np.require(llrs, kind, ["C", "A"]).view()
     view.flags.writeable = False
     return view
 

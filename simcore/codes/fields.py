@@ -186,7 +186,7 @@ class CodedScenario(Scenario):
         if self.varying:
             message = "A decoder in Python cannot take a different code for each frame."
             yield Problem("code.design", f"{message} Choose one design for all.")
-        if getattr(self, "diagnose", False):
+        if self.diagnose:
             yield Problem(
                 "diagnose", "A decoder in Python gives no codeword to diagnose. Remove it."
             )

@@ -147,12 +147,13 @@ def _sum_of(n: int, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """
     mean = weights @ values
     reach = 9 * math.sqrt(n * (weights @ (values - mean) ** 2))
-    origin, highest = (f(values[weights > 1e-12 / n]) for f in (np.min, np.max))
+    likely = values[weights > 1e-12 / n]
+    origin, highest = float(likely.min()), float(likely.max())
     low, high = max(n * (mean - origin) - reach, 0), n * (mean - origin) + reach + highest - mean
     step = (high - low) / (_CELLS - 32)
     cell, f = np.divmod((values - origin) / step, 1)
-    shares = -f * (f - 1) * (f - 2) / 6, (f * f - 1) * (f - 2) / 2
-    shares += -f * (f + 1) * (f - 2) / 2, f * (f * f - 1) / 6
+    shares = [-f * (f - 1) * (f - 2) / 6, (f * f - 1) * (f - 2) / 2]
+    shares += [-f * (f + 1) * (f - 2) / 2, f * (f * f - 1) / 6]
     cells = (cell.astype(np.int64) + np.arange(-1, 3)[:, None]) % _CELLS
     one = np.bincount(cells.ravel(), (weights * np.array(shares)).ravel(), _CELLS)
     places = int(low / step) - 16 + np.arange(_CELLS)

@@ -102,7 +102,7 @@ def _part_from(function: Any, kinds: dict[int, Any]) -> type[parts.FromFunction]
             f"{' or '.join(map(str, kinds))}. Give each option a default."
         )
     fields: dict[str, Any] = {each.name: _field(plain, each, kinds[needed]) for each in options}
-    part = create_model(
+    part: Any = create_model(
         plain.__name__, __base__=kinds[needed], __module__=plain.__module__, **fields
     )
     about = " ".join((inspect.getdoc(plain) or "").partition("\n\n")[0].split())

@@ -189,7 +189,7 @@ def _model(like: type[Scenario], shape: tuple[tuple[str, Any], ...]) -> type[Sta
             raise TypeError("No field has such a name.")
         spec = known.get(path)
         shown = Shown(spec.shown.unit, labels=spec.shown.labels) if spec else Shown()
-        field = Field(title=spec and spec.info.title, description=spec and spec.help)
+        field = Field(title=spec.info.title, description=spec.help) if spec else Field()
         tables.setdefault(table, {})[name] = Annotated[kind, shown], field
     top = tables.pop("")
     for name, fields in tables.items():

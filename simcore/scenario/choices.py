@@ -237,8 +237,9 @@ def own_limit_problems(path: str, table: Table, part: type[Part]) -> Iterator[Pr
         if (value := getattr(table, name)) is None and info.is_required():
             yield Problem(f"{path}.{name}", f"This field is required with {part.name}.")
         elif value is not None:
+            hint: Any = Annotated[info.annotation, None, *info.metadata]
             try:
-                TypeAdapter(Annotated[info.annotation, None, *info.metadata]).validate_python(value)
+                TypeAdapter(hint).validate_python(value)
             except ValidationError as error:
                 yield from (Problem(f"{path}.{name}", text) for _, text in problems_in(error))
 

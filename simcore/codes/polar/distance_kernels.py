@@ -43,7 +43,8 @@ def search(generator: Array, weights: Array, least: int, work: int) -> tuple[int
     packed[:, : -(-length // 8)] = np.packbits(generator, axis=1, bitorder="little")
     tree = Tree(
         np.zeros((length, words), np.int64),
-        *np.zeros((2, words), np.int64),
+        np.zeros(words, np.int64),
+        np.zeros(words, np.int64),
         np.tile(weights.astype(np.int32), (length.bit_length(), 1)),
         np.zeros((length.bit_length(), length), np.int64),
         np.zeros((length, 2), np.int64),
