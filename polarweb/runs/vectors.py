@@ -3,6 +3,7 @@
 from django import forms
 
 from polarweb.common.refused import Refused
+from polarweb.runs.curves import RunCurve
 from polarweb.runs.models import Run
 from simcore.blocks.frames import drawn_frames, why_no_vectors
 from simcore.blocks.vectors import VECTOR_KINDS, vector_file
@@ -40,7 +41,8 @@ class VectorForm(forms.Form):
         if fault := why_no_frames(run):
             raise Refused(fault)
         super().__init__(data, label_suffix="")
-        designed = run.points.filter(design__code__isnull=False).order_by("x")
+        shown = [point["x"] for point in RunCurve(run).points]  # Not the looks that found them.
+        designed = run.points.filter(x__in=shown, design__code__isnull=False).order_by("x")
         if not (xs := list(designed.values_list("x", flat=True))):
             raise Refused("No code of this run is designed yet, so it has no frames to give.")
         self._run = run

@@ -12,9 +12,11 @@ from simcore.engine.finding import shown_points
 from simcore.engine.plan import Progress
 from simcore.engine.report import report_points
 from simcore.figures import formatting
-from simcore.figures.description import look
+from simcore.figures.description import Look, look
+from simcore.figures.rates import baseline_look
 from simcore.interface import Axis, Fact, Overlay, Point
 from simcore.points import FALSE_ALARM_RATE, labelled, rate_of, rates_in
+from simcore.scenario.baseline import baseline_name
 from simcore.scenario.model import Scenario
 from simcore.stats.crossing import Crossing, find_crossing
 from simcore.systems import system_of
@@ -145,6 +147,12 @@ class Curve(PlottedCurve, ABC):
         self.fer_title = self.system.fer_title
         if self.sampled:
             self.fer_title = self.sampled.label.removeprefix("the ").capitalize()
+
+    @property
+    def baseline(self) -> tuple[str, Look] | None:
+        """The name and the look of its second decoder, for a legend."""
+        name = baseline_name(self.scenario)
+        return (name, baseline_look(self.look)) if name else None
 
     @abstractmethod
     def file_address(self, name: str) -> str:

@@ -23,7 +23,9 @@ class Difference(NamedTuple):
 def differences(curves: list[PlottedCurve]) -> list[Difference]:
     columns = [curve.fields for curve in curves]
     paths = dict.fromkeys(path for column in columns for path in column if path != "name")
-    rows = {path: [column.get(path) for column in columns] for path in paths}
+    tables = [path.partition(".")[0] for path in paths]
+    by_table = sorted(paths, key=lambda path: tables.index(path.partition(".")[0]))
+    rows = {path: [column.get(path) for column in columns] for path in by_table}
     return [Difference(path, list(map(_cell, row))) for path, row in rows.items() if _varies(row)]
 
 

@@ -60,13 +60,18 @@ def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str)
 def baseline_series(
     key: str, name: str, look: Look, points: list[Point], rate: str
 ) -> list[Series]:
-    """In its curve's colour, with another marker and dash. Nothing if the curve has none."""
+    """Nothing if the curve has none."""
     if not (points and rate in points[0].get("baseline", ())):
         return []
-    marker = MARKERS[(MARKERS.index(look.marker) + 3) % len(MARKERS)]
-    other = Look(look.colour, marker, "dot" if look.dash != "dot" else "dash")
-    drawn = rate_series(key, f"{name}, baseline", other, list(map(baseline_point, points)), rate)
+    theirs = list(map(baseline_point, points))
+    drawn = rate_series(key, f"{name}, baseline", baseline_look(look), theirs, rate)
     return [replace(series, of_baseline=True) for series in drawn]
+
+
+def baseline_look(look: Look) -> Look:
+    """Its curve's colour, with another marker and dash."""
+    marker = MARKERS[(MARKERS.index(look.marker) + 3) % len(MARKERS)]
+    return Look(look.colour, marker, "dot" if look.dash != "dot" else "dash")
 
 
 def overlay_series(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import Field, ValidationError, create_model
 
+from simcore.scenario.choices import filled
 from simcore.scenario.errors import Problem, ScenarioError, refusal
 from simcore.scenario.fields import FieldSpec, Only, Shown, marks, table_fields
 from simcore.scenario.messages import problems_in
@@ -19,8 +20,8 @@ S = TypeVar("S", bound="Scenario")
 
 _OF_THE_FIRST = ("name", "baseline", "diagnose")
 _KIND_HELP = (
-    "A second decoder sees the very same frames, so that a small gain shows with far fewer of "
-    "them. Both curves are drawn. This table takes the same fields as the table decoder."
+    "A second decoder gets the very same frames, so that a small gain shows with far fewer of "
+    "them. Both curves are drawn. The baseline takes the same fields as the decoder."
 )
 
 
@@ -97,6 +98,14 @@ def kind_of(scenario: "Scenario") -> str:
     return scenario.to_dict()["decoder"].get("kind") or next(implied)
 
 
+def baseline_name(scenario: "Scenario") -> str:
+    """Such as SCL-8, or nothing if it has none. Where a plug-in is missing, it is the bare kind."""
+    if scenario.stand_in_system() or not (second := scenario.baseline_scenario()):
+        return scenario.by_path().get("baseline.kind") or ""
+    part = next(part for table, part in second.chosen_parts() if table == "decoder")
+    return filled(part, second.__dict__["decoder"]).summary()
+
+
 def _implied(decoder: type[Table]) -> list[str]:
     return [offer.part.name for offer in decoder.offers if offer.chooses is None]
 
@@ -105,8 +114,7 @@ def _copied(spec: FieldSpec) -> tuple[Any, Any]:
     others = [mark for mark in spec.info.metadata if not isinstance(mark, Shown | Only)]
     shown = replace(spec.shown, advanced=True)
     only = _OfBaseline(spec.only if marks(spec.info, Only) else None)
-    title = f"Baseline: {spec.title}"
-    field = Field(spec.default, title=title, description=spec.help)
+    field = Field(spec.default, title=f"{spec.title} (baseline)", description=spec.help)
     return Annotated[spec.info.annotation, shown, only, *others], field
 
 

@@ -100,6 +100,16 @@ class ScenarioForm(forms.Form):
             sections[title].append(FieldRow(self[path], spec, path in applicable))
         return {title: rows for title, rows in sections.items() if rows}
 
+    @property
+    def advanced_sections(self) -> dict[str, list[FieldRow]]:
+        """The rows of "Advanced", under the titles of their tables."""
+        tables = table_fields(self.system.model)
+        sections: dict[str, list[FieldRow]] = {}
+        for row in sorted(self.sections["Advanced"], key=lambda row: _group(row) is None):
+            group = _group(row)
+            sections.setdefault(tables[group].title if group else "Run", []).append(row)
+        return sections
+
     def clean(self) -> None:
         # Hidden inputs keep their text, in case they come to apply again, but are not read.
         read = self.specs if self.vary else self.applicable
@@ -143,6 +153,12 @@ class ScenarioForm(forms.Form):
                 "vary", f"No combination is valid. {': '.join(self.combinations.left_out[0])}"
             )
         self.scenario = self.combinations.cells[0].scenario
+
+
+def _group(row: FieldRow) -> str | None:
+    """The table of the system that holds it. The fields that every system has are in none."""
+    table, dot, _ = row.spec.path.partition(".")
+    return table if dot and table not in _SHARED_LAST else None
 
 
 def checked_name(name: str) -> str:
