@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import simcore
+from simcore.modem.gray import LABELS
 from simcore.scenario.fields import nest
 from simcore.scenario.model import Scenario
 
@@ -145,6 +146,18 @@ LARGEST = [
         _LONGEST | {"channel.streams": 16, "code.time_length": 65536, "code.frame": "codeword"},
     ),
     changed(
+        _mimo("1d", 16, 0.0, 0),
+        "Memory: 1-D, 4 × 65536 symbols, MMSE-SIC, a channel for every two, SCL-256",
+        _LONGEST
+        | {"channel.streams": 4, "code.time_length": 65536, "code.frame": "codeword"}
+        | {"channel.coherence": 2, "detector.kind": "mmse-sic"},
+    ),
+    changed(
+        _mimo("2d", 16, 0.0, 0),
+        "Memory: 2-D, 256 × 1024, correlated, 8 channels, SCL-256",
+        _LONGEST | _WIDEST | {"channel.rho_tx": 0.5, "channel.coherence": 32},
+    ),
+    changed(
         _eigenmode(16, 0.0, 0, **_ESTIMATED),
         "Memory: eigenmodes, 256 × 1024, correlated, SCL-256, design for each frame",
         _LONGEST | _WIDEST | {"code.design": "instantaneous"},
@@ -173,6 +186,16 @@ _FLIPPED = {"n": 1024, "k": 869, "crc": "0x93", "crc_bits": 8, "design_snr_db": 
 _SCANNED = {"n": 2048, "k": 1723, "systematic": True}
 _SHORT_5G, _LDPC = _5G | {"n": 256, "k": 128}, {"family": "nr-ldpc", "n": 512, "k": 256}
 _EXACT = {"check_node": "exact"}
+
+
+def _detected(kind: str, modulation: str, snr_db: float, k: int, **channel: Any) -> Case:
+    channel = {"streams": 4, "rx_antennas": 4, "modulation": modulation} | channel
+    name = f"MIMO {kind}, {channel['streams']} × {channel['rx_antennas']}, {LABELS[modulation]}"
+    code = {"time_length": 16, "k": k, "construction": "5g"}
+    tables = {"channel": channel, "code": code, "detector": {"kind": kind}, "decoder": _EXACT}
+    return _case(name, "mimo-2d", "snr_db", snr_db, 0, **tables)
+
+
 BESIDE_PEERS = [
     _beside_peers("SC (128, 64)", 3.0, {"n": 128, "k": 64}),
     _beside_peers("SC (1024, 512)", 2.5, _HALF),
@@ -194,6 +217,12 @@ BESIDE_PEERS = [
     _beside_peers("BP-20 (256, 128), exact", 2.0, _SHORT_5G, kind="bp", **_EXACT),
     _beside_peers("LDPC (512, 256), flooding, exact", 1.5, _LDPC, schedule="flooding", **_EXACT),
     _beside_peers("LDPC (512, 256), layered min-sum", 1.5, _LDPC),
+    _detected("mmse", "16qam", 16.0, 128),
+    _detected("mmse", "qpsk", 4.0, 128, streams=8, rx_antennas=16, rho_tx=0.5, rho_rx=0.7),
+    _detected("zf", "qpsk", 6.0, 64, rx_antennas=8, k_factor=2, csi_error=0.1, coherence=4),
+    _detected("ml", "qpsk", 5.0, 64),
+    _detected("ep", "16qam", 14.0, 128),
+    _detected("k-best", "16qam", 14.0, 128),
 ]
 
 

@@ -32,7 +32,7 @@ class Aff3ct:
 
     def __call__(self, case: Case) -> Contender | None:
         decoder = case.scenario.decoder  # type: ignore[attr-defined]
-        if decoder.check_node == "exact" or decoder.kind == "bp":
+        if decoder.check_node == "exact" or decoder.kind == "bp":  # So it meets no MIMO case.
             return None
         trials = [trial for settings in self._settings(case) if (trial := self._try(settings))]
         speed, start_up, settings = max(trials)
@@ -94,7 +94,8 @@ def sionna(python: Path) -> Peer:
         if scenario.decoder.check_node != "exact" and scenario.code.family != "nr-ldpc":
             return None
         chain = Path(__file__).with_name("sionna_chain.py")
-        return Contender.of_process([str(python), str(chain), json.dumps(scenario.by_path())])
+        arguments = json.dumps(scenario.by_path()), str(scenario.n)
+        return Contender.of_process([str(python), str(chain), *arguments])
 
     return start
 

@@ -22,8 +22,10 @@ def beta_expansion(n: int, count: int, beta: Beta = 2**0.25) -> NDArray[Any]:
 def regularised(
     received: NDArray[Any], channel: NDArray[Any], modem: simcore.Modem, ridge: float = 1.0
 ) -> NDArray[Any]:
-    """A linear filter for BPSK. A ridge of 1 gives MMSE, and one near 0 gives zero forcing."""
+    """A linear filter. A ridge of 1 gives MMSE, and one near 0 gives zero forcing."""
     adjoint = channel.conj().mT
     inverse = np.linalg.inv(adjoint @ channel + ridge * np.eye(channel.shape[-1]))
-    errors = inverse.diagonal(axis1=1, axis2=2).real
-    return 4 * (received @ (inverse @ adjoint).mT).real / errors[:, None]
+    weights = inverse @ adjoint
+    gains = (weights @ channel).diagonal(axis1=1, axis2=2).real[:, None]
+    errors = inverse.diagonal(axis1=1, axis2=2).real[:, None]
+    return modem.demap(received @ weights.mT, noise_variance=gains * errors, gain=gains)

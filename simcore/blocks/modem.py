@@ -8,13 +8,20 @@ from numpy.typing import ArrayLike
 from simcore.blocks.checks import as_bits, common_shape, finite, positive, within_range
 from simcore.kernels.arrays import Array
 from simcore.kernels.lazy import LazyModule
-from simcore.modem.gray import MODULATIONS
+from simcore.modem.gray import MODULATIONS, Modulation
 from simcore.scenario.errors import echo, refusal
 
 if TYPE_CHECKING:
     from simcore.blocks import symbol_kernels as kernels
 else:
     kernels = LazyModule("simcore.blocks.symbol_kernels")
+
+
+def modulation_named(given: object) -> Modulation:
+    name = given.strip().lower() if isinstance(given, str) else ""
+    if name not in MODULATIONS:
+        raise refusal("modulation", f"{echo(given)} is not one of these: {', '.join(MODULATIONS)}.")
+    return MODULATIONS[name]
 
 
 class Modem:
@@ -33,11 +40,7 @@ class Modem:
     """
 
     def __init__(self, modulation: str = "bpsk") -> None:
-        name = modulation.strip().lower() if isinstance(modulation, str) else ""
-        if name not in MODULATIONS:
-            choices = ", ".join(MODULATIONS)
-            raise refusal("modulation", f"{echo(modulation)} is not one of these: {choices}.")
-        self._modulation = MODULATIONS[name]
+        self._modulation = modulation_named(modulation)
         self.bits, self.points = self._modulation.bits, self._modulation.points
 
     def map(self, bits: ArrayLike) -> Array:

@@ -70,7 +70,7 @@ class Recorder:
         self._tape = np.zeros(4, np.int64)  # The calls so far, the length and two addresses.
         inner = ends._replace(receiver=ends.receiver if decodes else UNBOUND)
         keep = bind(_keep, inner, codec.decided, self._tape, later=(0,))
-        self._link = system.chain(scenario, x, ends._replace(receiver=keep))
+        self._link = system.chain_around(scenario, x, codec)(ends._replace(receiver=keep))
 
     def record(self, chunks: Sequence[Chunk]) -> Recording:
         """Only the last chunk may end within a group of eight."""

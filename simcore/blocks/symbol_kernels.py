@@ -7,7 +7,8 @@ from simcore.kernels.binding import run
 from simcore.kernels.callback import raise_waiting
 from simcore.kernels.lazy import preparing
 from simcore.kernels.simd.memory import LANES, float_buffer
-from simcore.mimo.detector import MimoDetector
+from simcore.mimo.arrival import make_arrival
+from simcore.mimo.detector import LARGEST_PRIOR, FrameShape, Iterating, MimoDetector
 from simcore.modem.demapper import demap_symbols
 from simcore.modem.gray import Modulation
 from simcore.modem.mapper import make_bit_map
@@ -23,19 +24,30 @@ def demap(modulation: Modulation, received: Array, gains: Array) -> Array:
     return _in_rows(llrs, len(received))
 
 
-def detect(detector: MimoDetector, gains: Array, received: Array) -> Array:
-    """From upper triangular gains, (uses, S, S), and received, (uses, S), LLRs of (uses, S)."""
-    uses, streams = received.shape
-    gain, y = float_buffer(streams, streams, 2), float_buffer(1, streams, 2)
-    llr, llrs = float_buffer(1, streams), np.empty((uses, streams), np.float32)
+def detect(
+    detector: MimoDetector, shape: FrameShape, gains: Array, received: Array, priors: Array | None
+) -> Array:
+    """From upper triangular gains, (uses, S, S), and received, (uses, S), LLRs of (uses, S m).
+
+    Each symbol of `shape`, in each lane, is one use with its own channel.
+    """
+    arrival, step = make_arrival(shape), LANES * shape.time_length
+    known = float_buffer(shape.time_length, shape.streams * shape.modulation.bits)
     with preparing:
-        detection = detector.make(gain, y, llr)
-    for first in range(0, uses, LANES):
-        eight = np.minimum(np.arange(first, first + LANES), uses - 1)
-        gain[:], y[0] = (np.moveaxis(_parts(each[eight]), 0, -1) for each in (gains, received))
+        if isinstance(detector, Iterating) and priors is not None:
+            detection = detector.make_with_priors(arrival, known.reshape(arrival.llrs.shape))
+        else:
+            detection = detector.make(arrival)
+    llrs = np.empty((len(received), known.shape[1]), np.float32)
+    for first in range(0, len(received), step):
+        some = np.minimum(np.arange(first, first + step), len(received) - 1)
+        arrival.gains[:] = _in_lanes(_parts(gains[some]))
+        arrival.received[:] = _in_lanes(_parts(received[some]))
+        if priors is not None:
+            known[:] = _in_lanes(priors[some].clip(-LARGEST_PRIOR, LARGEST_PRIOR))
         run(detection, ())
         raise_waiting()
-        llrs[eight] = llr[0].T
+        llrs[some] = _in_rows(arrival.llrs.reshape(known.shape), step)
     return llrs
 
 

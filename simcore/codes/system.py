@@ -1,6 +1,7 @@
 """What all systems with one code of any family have in common."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -50,6 +51,12 @@ class CodedSystem(System[C]):
     def chain(self, scenario: C, x: float, ends: "transceiver.Transceiver") -> Link:
         """Everything between the two ends."""
 
+    def chain_around(
+        self, scenario: C, x: float, codec: "Codec"
+    ) -> Callable[["transceiver.Transceiver"], Link]:
+        """`chain`, for the ends of this codec. A detector may call on its decoder."""
+        return partial(self.chain, scenario, x)
+
     def results_version_of(self, scenario: C) -> int:
         channel = partial(self._design_channel, scenario)
         return self.results_version + scenario.family.corrections(scenario.sizes, channel)
@@ -78,7 +85,8 @@ class CodedSystem(System[C]):
     def link(self, scenario: C, code: Code, x: float) -> Link:
         if function := scenario.decoding_function:
             return decoding.FunctionLink(scenario, code, x, function)
-        codec, chain = self.codec(scenario, code, x), partial(self.chain, scenario, x)
+        codec = self.codec(scenario, code, x)
+        chain = self.chain_around(scenario, x, codec)
         ends = transceiver.make_transceiver(codec, scenario.words)
         if not scenario.diagnose:
             return chain(ends)

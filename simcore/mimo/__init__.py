@@ -1,1 +1,1 @@
-"""The stream × time grid that BPSK systems with antenna arrays lay a codeword on."""
+"""The stream × time grid on which systems with antenna arrays lay a codeword, and its detectors."""

@@ -31,7 +31,8 @@ class GridSystem(CodedSystem[G]):
         return scenario.channel.rx_antennas
 
     def axes(self, scenario: G) -> dict[str, Axis]:
-        bits_per_symbol = scenario.channel.streams * scenario.code.k / scenario.n
+        sent = scenario.channel.streams * scenario.modulation.bits
+        bits_per_symbol = sent * scenario.code.k / scenario.n
         gain_db = 10 * math.log10(self.array_gain(scenario) / bits_per_symbol)
         return {
             "snr_db": snr_per_antenna(0.0),
@@ -50,11 +51,10 @@ class GridSystem(CodedSystem[G]):
         positions = scenario.family.sent_positions(scenario.sizes)
         if positions is None:
             return folded(scenario.mother_length)
-        length = scenario.code.time_length
-        rows = positions.reshape(length, -1).T if scenario.time_major else positions
-        return PositionGrid(
-            rows.reshape(-1, length), "Stream" if scenario.words == 1 else "", "Time"
-        )
+        length, m = scenario.code.time_length, scenario.modulation.bits
+        rows = positions.reshape(length, -1, m).swapaxes(0, 1) if scenario.time_major else positions
+        labels = "Stream" if scenario.words == 1 else "", "Time" if m == 1 else f"Time × {m} + bit"
+        return PositionGrid(rows.reshape(-1, length * m), *labels)
 
     def panels(self, scenario: G, design: dict[str, Any]) -> list[Panel]:
         if not scenario.family.has_information_set:

@@ -61,8 +61,9 @@ def detector_plugin(function: F) -> F:
     """Offer a function as a `detector.kind` of `mimo-2d`, named as a decoder is.
 
     The function takes `received`, (batch, T, S), `channel`, (batch, S, S), and the `Modem`. It
-    returns the LLRs, (batch, T, S), of the symbols x in received = channel x + CN(0, I). The
-    channel is the triangle R of H = QR, which holds all that a receiver can know of H.
+    returns the LLRs, (batch, T, S m), of the symbols x in received = channel x + CN(0, I). The
+    channel is the triangle R of H = QR, which holds all that a receiver can know of H. The
+    function is called for each draw of the channel, with the T symbols that meet it.
 
     >>> @detector_plugin
     ... def matched_filter(received, channel, modem):

@@ -1,7 +1,7 @@
 """The parts that plain functions become. An instance's fields are the function's options."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,12 +13,15 @@ from simcore.codes.polar.construction import Construction, ConstructionAtSnr
 from simcore.interface import OnProgress
 from simcore.kernels.arrays import Array, Floats
 from simcore.kernels.lazy import LazyModule
-from simcore.mimo.detector import MimoDetector
+from simcore.mimo.detector import FrameShape, MimoDetector, filter_seconds
+from simcore.modem.gray import MODULATIONS
 from simcore.plugins.calling import numbers_from
 from simcore.registry import Capability, Part
+from simcore.scenario.errors import Problem
 
 if TYPE_CHECKING:
     from simcore.kernels.binding import BoundKernel
+    from simcore.mimo.arrival import Arrival
     from simcore.plugins import parts_kernels as kernels
 else:
     kernels = LazyModule("simcore.plugins.parts_kernels")
@@ -66,18 +69,26 @@ class FunctionConstructionAtSnr(FunctionConstruction, ConstructionAtSnr):
 class FunctionDetector(FromFunction, MimoDetector):
     in_python = True
 
-    def frame_seconds(self, streams: int, time_length: int) -> float:
-        return 2e-5 + 1e-8 * streams**2 * (time_length + streams)
+    def frame_seconds(self, shape: FrameShape) -> float:
+        return 2e-5 * shape.draws + 50 * filter_seconds(
+            shape.streams, shape.draws, shape.time_length
+        )
 
-    def make(self, gains: Array, received: Array, llrs: Array) -> "BoundKernel":
+    def problems(self, shape: FrameShape) -> Iterator[Problem]:
+        """Its time is only a guess, so no frame is refused for that."""
+        yield from ()
 
-        function, modem = self.with_options(), Modem("bpsk")
-        shape = llrs.shape[-1], *llrs.shape[:-1]
+    def make(self, arrival: "Arrival") -> "BoundKernel":
+        function, (_, streams, m, lanes) = self.with_options(), arrival.llrs.shape
+        modem = Modem(next(name for name, each in MODULATIONS.items() if each.bits == m))
 
         def detect() -> None:
-            given = _complex(received), _complex(gains), modem
-            found = numbers_from(function, shape, "(batch, T, S)", *given)
-            llrs[:] = np.moveaxis(found.clip(-_LARGEST_LLR, _LARGEST_LLR), 0, -1)
+            for draw, gains in enumerate(arrival.gains):
+                times = slice(draw * arrival.coherence, (draw + 1) * arrival.coherence)
+                received, llrs = _complex(arrival.received[times]), arrival.llrs[times]
+                wanted = (lanes, len(llrs), streams * m), "(batch, T, S m)"
+                found = numbers_from(function, *wanted, received, _complex(gains), modem)
+                llrs.flat = np.moveaxis(found.clip(-_LARGEST_LLR, _LARGEST_LLR), 0, -1)
 
         return kernels.calling_back(detect)
 

@@ -3,21 +3,14 @@
 import numpy as np
 
 from tests.plain.families import plain_codec
-from tests.plain.polar_awgn import complex_normal
+from tests.plain.mimo_2d import correlated, in_words, on_grid, symbols_of
+from tests.plain.mimo_detectors import demapped
+from tests.plain.polar_awgn import complex_normal, constellation
 
 
 def estimates(channel, frames, rng):
     """√(1 − ε) A W Bᵀ, as [frame, L, S]."""
-
-    def root(size, rho):
-        distances = abs(np.arange(size) - np.arange(size)[:, None])
-        return np.linalg.cholesky(rho**distances).astype(np.complex64)
-
-    matrix = complex_normal(rng, frames, channel.rx_antennas, channel.streams)
-    if channel.rho_tx or channel.rho_rx:
-        matrix = root(channel.rx_antennas, channel.rho_rx) @ matrix
-        matrix = matrix @ root(channel.streams, channel.rho_tx).T
-    return (1 - channel.csi_error) ** 0.5 * matrix
+    return (1 - channel.csi_error) ** 0.5 * correlated(channel, frames, rng)
 
 
 def dealt(scenario):
@@ -50,19 +43,23 @@ def precoded(scenario, symbols, snr, rng):
     order = dealt(scenario)
     noise = complex_normal(rng, frames, known.shape[1], length) / snr**0.5
     received = true @ right[:, order].conj().mT @ symbols / streams**0.5 + noise
-    return values[:, order] ** 2, (left[..., order].conj().mT @ received).real
+    return values[:, order] ** 2, left[..., order].conj().mT @ received
 
 
 def bit_errors(scenario, code, x, frames, rng, air=real_model):
-    """Of each frame, with one code for all."""
+    """Of each frame, with one code for all. Above BPSK the link is always the precoded one."""
     channel, length, k = scenario.channel, scenario.code.time_length, scenario.code.k
-    streams, time_major = channel.streams, scenario.code.mapping == "time-major"
+    streams, m = channel.streams, scenario.modulation.bits
     array_gain = float(np.mean(channel.gains or channel.rx_antennas))
     snr = 10 ** (x / 10) * (k / length / array_gain if scenario.sweep.axis == "ebn0_db" else 1)
-    codec = plain_codec(scenario, streams * length, code)
+    codec, variance = plain_codec(scenario, streams * length * m, code), 1 / snr + channel.csi_error
     payload = rng.integers(0, 2, (frames, k), np.uint8)
-    bits = codec.encode(payload).reshape(frames, -1, streams if time_major else length)
-    symbols = 1 - 2 * (bits.mT if time_major else bits).astype(np.float32)
-    gains, received = air(scenario, symbols, snr, rng)
-    llr = 4 * np.sqrt(gains / streams)[..., None] * received / (1 / snr + channel.csi_error)
-    return codec.bit_errors(payload, (llr.mT if time_major else llr).reshape(frames, -1))
+    bits = on_grid(scenario, codec.encode(payload))
+    if m == 1:
+        gains, received = air(scenario, 1 - 2 * bits[..., 0].mT.astype(np.float32), snr, rng)
+        llr = 4 * np.sqrt(gains / streams)[..., None] * received.real / variance
+    else:
+        gains, received = precoded(scenario, symbols_of(bits).mT, snr, rng)
+        powers = gains[..., None] / streams
+        llr = demapped(constellation(m), received / powers**0.5, variance / powers)
+    return codec.bit_errors(payload, in_words(scenario, llr.swapaxes(1, 2)))

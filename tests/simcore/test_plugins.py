@@ -58,13 +58,14 @@ def loaded(fields):
 
 with warnings.catch_warnings(record=True) as caught:
     simcore.load(awgn())
+QAM = {"channel__modulation": "16qam", "channel__coherence": 6, "code__construction": "5g"}
 FIVE = {"n": 8, "k": 4, "construction": "5g"}
 found = {
     "warnings": [str(each.message) for each in caught],
     "decoder": [errors(link, decoder__kind=k) for link in (awgn, mimo) for k in ("sc", "same")],
     "construction": [errors(awgn, code__construction=name) for name in ("pw", "beta-expansion")],
     "by snr": [errors(awgn, code__construction=name) for name in ("rm", "by-snr")],
-    "detector": [errors(mimo, detector__kind=kind) for kind in ("mmse", "regularised", "broken")],
+    "detector": [errors(mimo, detector__kind=k, **QAM) for k in ("mmse", "regularised", "broken")],
     "blocks": [
         simcore.Codec(FIVE, {"kind": "same"}).decode([-np.inf] * 4 + [1] * 4).tolist(),
         simcore.Detector({"kind": "regularised"}).detect([0.5], [[1]], 2).tolist(),

@@ -83,10 +83,11 @@ def test_the_defaults_that_apply_are_filled_in():
         "diagnose": False,
         "sweep": {"axis": "snr_db", "values": [0.0]},
         "stop": {"frame_errors": 100, "max_frames": 1_000_000},
-        "channel": {"streams": 4, "rx_antennas": 8, "model": "rayleigh"},
+        "channel": {"streams": 4, "rx_antennas": 8, "model": "rayleigh", "modulation": "bpsk"}
+        | {"rho_tx": 0, "rho_rx": 0, "k_factor": 0, "csi_error": 0},
         "code": {"scheme": "2d", "time_length": 16, "mapping": "stream-major", "k": 32}
         | {"family": "polar", "construction": "ga", "crc": "none", "systematic": False},
-        "detector": {"kind": "mmse"},
+        "detector": {"kind": "mmse", "rounds": 1},
         "decoder": {"kind": "sc", "check_node": "min-sum"},
     }
     assert simcore.load(awgn(decoder__kind="scl")).to_dict()["decoder"]["list_size"] == 8

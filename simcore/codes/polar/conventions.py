@@ -73,7 +73,7 @@ def _pasted_sets(scenario: Any) -> Iterator[tuple[str, Array, bool]]:
 
 def _alike(scenario: Scenario) -> bool:
     """Where a slot's unequal bits or streams lie side by side, a right code may look reversed."""
-    return not (getattr(scenario, "time_major", False) or hasattr(scenario, "slot_bits"))
+    return not (getattr(scenario, "unequal_neighbours", False) or hasattr(scenario, "slot_bits"))
 
 
 def _mask(positions: Sequence[int], n: int) -> Array:

@@ -1,4 +1,4 @@
-"""Linear MMSE detection of BPSK: L_s = 4 Re(M Aᴴ y)_s / M_ss, with M = (I + AᴴA)⁻¹.
+"""The fast path for MMSE detection of BPSK: L_s = 4 Re(M Aᴴ y)_s / M_ss, with M = (I + AᴴA)⁻¹.
 
 Forming AᴴA would square A's condition number, which float32 cannot bear at high SNR. Instead the
 columns of [A; I] are made orthonormal, [Q1; Q2]; then M = Q2 Q2ᴴ and M Aᴴ = Q2 Q1ᴴ. No column's
@@ -16,6 +16,7 @@ from simcore.kernels.binding import BoundKernel, bind, in_order
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import splat, sqrt
 from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
+from simcore.mimo.qr import project_out
 
 
 class MmseFilter(NamedTuple):
@@ -53,7 +54,7 @@ def prepare_mmse(mmse: MmseFilter, gains: Array, scale: float) -> None:
             column[4 * r], column[4 * r + 1] = gain[entry] * scale, gain[entry + 1] * scale
         column[4 * j + 2] = zero + 1.0
         for i in range(j):
-            _remove_projection(column, float_rows(mmse.basis[i], EIGHT), 4 * (i + 1))
+            project_out(column, float_rows(mmse.basis[i], EIGHT), 4 * (i + 1))
         _normalise(column, 4 * (j + 1))
     for s in range(streams):
         _form_weights(mmse, s)
@@ -70,18 +71,6 @@ def detect_mmse(mmse: MmseFilter, received: Array, llrs: Array) -> None:
             for r in range(0, 2 * streams, 2):
                 total += weight[first + r] * y[r] + weight[first + r + 1] * y[r + 1]
             llr[s] = total
-
-
-@inline
-def _remove_projection(column: Rows, unit: Rows, rows: int) -> None:
-    """column −= (unitᴴ column) unit."""
-    real = imaginary = splat(0.0, EIGHT)
-    for r in range(0, rows, 2):
-        real += unit[r] * column[r] + unit[r + 1] * column[r + 1]
-        imaginary += unit[r] * column[r + 1] - unit[r + 1] * column[r]
-    for r in range(0, rows, 2):
-        column[r] -= real * unit[r] - imaginary * unit[r + 1]
-        column[r + 1] -= real * unit[r + 1] + imaginary * unit[r]
 
 
 @inline

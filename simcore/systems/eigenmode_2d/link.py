@@ -1,21 +1,22 @@
-"""The whole chain over eigenmodes: R = (diag(√λ) + D) X / √S + Z, all real.
+"""The whole chain over eigenmodes: R = (diag(√λ) + D) X / √S + Z, which is real under BPSK.
 
 The system follows Li, Zhang, You and Li, arXiv:2604.21614, 2026. For eigenmodes, see §7.1 of Tse
 and Viswanath, Fundamentals of Wireless Communication, 2005.
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from simcore.channels.eigenmodes import Eigenmodes, draw_eigenvalues, make_eigenmodes
+from simcore.channels.fading import row_product
 from simcore.codes.counting import close_frames
 from simcore.codes.message import MessageLayout
 from simcore.codes.polar.approximations import RCA
 from simcore.codes.polar.family import Polar
 from simcore.codes.polar.lane_approximations import even_out
-from simcore.codes.polar.profile import Profile
 from simcore.codes.polar.redesign import Redesign, adopt_code, make_redesign
 from simcore.codes.transceiver import Transceiver, chain_link, receive, send
 from simcore.interface import Link
@@ -25,7 +26,11 @@ from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import sqrt
 from simcore.kernels.simd.memory import EIGHT, LANES, float_buffer, float_rows
 from simcore.kernels.simd.random import fill_normal
-from simcore.mimo.mapping import collect, modulate
+from simcore.kernels.simd.tables import look_up, tabulate
+from simcore.mimo.mapping import collect, form_symbols, modulate
+from simcore.modem.gray import Modulation
+from simcore.modem.information import bit_level_snrs
+from simcore.modem.levels import exact_llrs, weigh_levels
 from simcore.scenario.choices import filled
 from simcore.systems.eigenmode_2d.design import ranks, snr_per_gain
 from simcore.systems.eigenmode_2d.scenario import Eigenmode2dScenario
@@ -40,10 +45,17 @@ class ChannelState(NamedTuple):
     snr_per_eigenvalue: float
     noise: float  # The spread of Z.
     leakage: float  # The spread of D / √S.
-    errors: Array  # (S, S, 8): D, of spread 1.
+    errors: Array  # (S S parts, 8): D, of spread 1.
     places: Array
-    symbols: Array  # (T, S, 8)
+    symbols: Array  # (T, S, 8) under BPSK, and else (T, S, 2, 8).
     received: Array
+
+
+class Qam(NamedTuple):
+    levels: Array
+    unit: float  # The amplitude of level 1.
+    grid: Array  # (T, S, m, 8): the signs of the bits, and then their LLRs.
+    weights: Array
 
 
 class Designer(NamedTuple):
@@ -51,6 +63,8 @@ class Designer(NamedTuple):
     snr_per_eigenvalue: float
     uniform: bool
     by_capacity: bool
+    kinds: Array  # For each SNR of the profile, its stream × m + its bit level.
+    to_bit_snr: Array  # For each bit level a table from g_s, or none under BPSK.
 
 
 def eigenmode_link(
@@ -59,7 +73,16 @@ def eigenmode_link(
     state, redesign = _make_state(scenario, snr), UNBOUND
     if scenario.varying:
         redesign = bind(_redesign, ends.layout, state, _make_designer(scenario, design_snr))
-    return chain_link(ends, scenario.code.k, _simulate, state, redesign)
+    modulation = scenario.modulation
+    if modulation.bits == 1:
+        return chain_link(ends, scenario.code.k, _simulate, state, redesign)
+    qam = Qam(
+        levels=modulation.levels.astype(np.float32),
+        unit=1 / math.sqrt(modulation.energy),
+        grid=float_buffer(scenario.code.time_length, scenario.channel.streams, modulation.bits),
+        weights=float_buffer(len(modulation.levels)),
+    )
+    return chain_link(ends, scenario.code.k, _simulate_qam, state, redesign, qam)
 
 
 def _make_state(scenario: Eigenmode2dScenario, snr: float) -> ChannelState:
@@ -67,7 +90,8 @@ def _make_state(scenario: Eigenmode2dScenario, snr: float) -> ChannelState:
     modes = make_eigenmodes(streams, channel.rx_antennas, channel.rho_tx, channel.rho_rx)
     if channel.gains:
         modes.values[:] = np.sort(channel.gains)[::-1, None]
-    variance = 1 / snr + channel.csi_error
+    variance, parts = 1 / snr + channel.csi_error, scenario.modulation.parts
+    grid = (scenario.code.time_length, streams) + (2,) * (parts - 1)
     return ChannelState(
         modes=modes,
         drawn=not channel.gains,
@@ -75,23 +99,33 @@ def _make_state(scenario: Eigenmode2dScenario, snr: float) -> ChannelState:
         snr_per_eigenvalue=(1 - channel.csi_error) * snr_per_gain(scenario, snr),
         noise=2 / math.sqrt(snr * variance),
         leakage=2 * math.sqrt(channel.csi_error / (streams * variance)),
-        errors=float_buffer(streams * streams),
+        errors=float_buffer(streams * streams * parts),
         places=scenario.places[0],
-        symbols=float_buffer(scenario.code.time_length, streams),
-        received=float_buffer(scenario.code.time_length, streams),
+        symbols=float_buffer(*grid),
+        received=float_buffer(*grid),
     )
 
 
 def _make_designer(scenario: Eigenmode2dScenario, snr: float) -> Designer:
     code, channel, family = scenario.code, scenario.channel, filled(Polar, scenario.code)
-    shape = Profile(scenario.n, np.ones(channel.streams), scenario.time_major)
+    kinds = np.arange(channel.streams * scenario.modulation.bits).reshape(channel.streams, -1)
+    shape = scenario.profile_of(kinds.astype(float))
     rule, matching = scenario.approximation or RCA, family.matching(scenario.sizes)
     return Designer(
         redesign=make_redesign(rule, shape, matching, code.k, family.check),
         snr_per_eigenvalue=(1 - channel.csi_error) * snr_per_gain(scenario, snr),
         uniform=code.construction == "ga",
         by_capacity=code.uniform_snr == "capacity",
+        kinds=shape.snrs.astype(np.int64),
+        to_bit_snr=_bit_level_tables(scenario.modulation),
     )
+
+
+@cache
+def _bit_level_tables(modulation: Modulation) -> Array:
+    if modulation.bits == 1:
+        return np.zeros((0, 0), np.float32)
+    return np.ascontiguousarray(tabulate(lambda snrs: bit_level_snrs(modulation, snrs)).T)
 
 
 @kernel
@@ -112,12 +146,37 @@ def _simulate(
 
 
 @kernel
+def _simulate_qam(
+    ends: Transceiver,
+    stream: Array,
+    frames: int,
+    state: ChannelState,
+    redesign: BoundKernel,
+    qam: Qam,
+) -> None:
+    for done in range(0, frames, LANES):
+        if state.drawn:
+            draw_eigenvalues(state.modes, stream)
+        if redesign.entry:
+            invoke(redesign, ())
+        send(ends, stream, 0)
+        modulate(ends.codewords[0], state.places, qam.grid)
+        form_symbols(qam.grid, qam.unit, state.symbols)
+        _propagate_qam(state, qam, stream)
+        collect(qam.grid, state.places, ends.llrs)
+        receive(ends, 0)
+        close_frames(ends.score, frames - done)
+
+
+@kernel
 def _redesign(layout: MessageLayout, state: ChannelState, designer: Designer) -> None:
     polariser, eigenvalue = designer.redesign.streams, float_rows(state.modes.values, EIGHT)
-    for s in range(len(state.ranks)):
-        float_rows(polariser.snrs, EIGHT)[s] = (
-            eigenvalue[state.ranks[s]] * designer.snr_per_eigenvalue
-        )
+    m = max(len(designer.to_bit_snr), 1)
+    for row, kind in enumerate(designer.kinds):
+        snr = eigenvalue[state.ranks[kind // m]] * designer.snr_per_eigenvalue
+        if m > 1:
+            snr = look_up(designer.to_bit_snr[kind % m], snr)
+        float_rows(polariser.snrs, EIGHT)[row] = snr
     if designer.uniform:
         even_out(polariser, designer.by_capacity)
     adopt_code(designer.redesign, layout)
@@ -142,3 +201,27 @@ def _propagate(state: ChannelState, stream: Array) -> None:
                     leaked += error[s * streams + other] * x[first + other]
                 total += leaked * state.leakage
             y[first + s] = total * amplitude
+
+
+@inline
+def _propagate_qam(state: ChannelState, qam: Qam, stream: Array) -> None:
+    """From `symbols`, write the LLRs to `qam.grid`. Half of R has noise of variance 1."""
+    length, streams, m, _ = qam.grid.shape
+    eigenvalue, weight = float_rows(state.modes.values, EIGHT), float_rows(qam.weights, EIGHT)
+    fill_normal(stream, state.received, 0, 2 * length * streams)
+    if state.leakage:
+        fill_normal(stream, state.errors, 0, len(state.errors))
+    for s in range(streams):
+        amplitude = sqrt(eigenvalue[state.ranks[s]] * (2 * state.snr_per_eigenvalue))
+        step, errors = amplitude * qam.unit, float_rows(state.errors[2 * s * streams :], EIGHT)
+        for time in range(length):
+            x, noise = (
+                float_rows(state.symbols[time], EIGHT),
+                float_rows(state.received[time], EIGHT),
+            )
+            leaked = row_product(errors, x, 0, streams if state.leakage else 0)
+            for part in range(2):
+                disturbance = noise[2 * s + part] * state.noise + leaked[part] * state.leakage
+                y = amplitude * x[2 * s + part] + disturbance * 0.5
+                weigh_levels(qam.levels, step * y, step * step, weight)
+                exact_llrs(weight, m // 2, float_rows(qam.grid[time, s], EIGHT), part, 2)

@@ -10,12 +10,15 @@ from simcore.codes.polar.constructions.ga import Ga
 from simcore.codes.polar.constructions.rca import Rca
 from simcore.mimo.fields import (
     MAX_STREAMS,
+    RAYLEIGH,
     ArraySweep,
     GridScenario,
     Mapping,
+    ModulationName,
     RxAntennas,
     Streams,
     TimeLength,
+    correlation_field,
 )
 from simcore.scenario.choices import Chooses, chosen, with_parts
 from simcore.scenario.errors import Problem
@@ -23,7 +26,6 @@ from simcore.scenario.fields import Only, Shown
 from simcore.scenario.model import SYSTEM_FIELD
 from simcore.scenario.table import Table
 
-_RAYLEIGH = Only("channel.model", ("rayleigh",))
 _MODELS = Shown(
     labels={"rayleigh": "Rayleigh: a new channel for each frame", "fixed": "Fixed: my own gains"},
     helps={
@@ -58,8 +60,6 @@ _DESIGNS = Shown(
 )
 _POLAR = Only("code.family", ("polar",))
 
-Correlation = Annotated[float, _RAYLEIGH, Field(ge=0, lt=1)]
-
 
 class EigenmodeChannel(Table):
     streams: Streams
@@ -79,19 +79,9 @@ class EigenmodeChannel(Table):
         "order. The gains must be positive, and are not normalised. The largest must be from "
         "1e-12 to 1e12.",
     )
-    rx_antennas: Annotated[RxAntennas, _RAYLEIGH]
-    rho_tx: Correlation = Field(
-        0.0,
-        title="Transmit correlation",
-        description="Neighbouring transmit antennas have this correlation ρ. Antennas that are d "
-        "places apart have ρ^d.",
-    )
-    rho_rx: Correlation = Field(
-        0.0,
-        title="Receive correlation",
-        description="Neighbouring receive antennas have this correlation ρ. Antennas that are d "
-        "places apart have ρ^d.",
-    )
+    rx_antennas: Annotated[RxAntennas, RAYLEIGH]
+    rho_tx: Annotated[float, RAYLEIGH] = correlation_field("transmit")
+    rho_rx: Annotated[float, RAYLEIGH] = correlation_field("receive")
     csi_error: float = Field(
         0.0,
         ge=0,
@@ -100,6 +90,7 @@ class EigenmodeChannel(Table):
         description="Both ends know only an estimate of the channel, which misses this share of "
         "its power. At 0 they know the channel exactly.",
     )
+    modulation: ModulationName = "bpsk"
 
 
 class _Shape(Table):
@@ -147,7 +138,7 @@ class EigenmodeCode(CodeFields, _Shape):
         Literal["statistical", "instantaneous"],
         Only("code.construction", ("rca", "ga-per-mode", "ga", "bhattacharyya")),
         _POLAR,
-        _RAYLEIGH,
+        RAYLEIGH,
         _DESIGNS,
     ] = Field(
         "statistical", description="The code can stay fixed, or follow each draw of the channel."
@@ -178,6 +169,7 @@ class Eigenmode2dScenario(GridScenario):
         parts = [
             f"({self.n}, {code.k}) on {channel.streams} eigenmodes",
             "fixed gains" if channel.gains else array,
+            *[self.modulation.label] * (self.modulation.bits > 1),
             self.chosen_decoder.summary(),
             self.family.summary(),
         ]

@@ -10,8 +10,10 @@ from simcore.codes.polar.construction import fer_estimate
 from simcore.codes.polar.profile import Profile
 from simcore.figures.panels import Bars, Panel
 from simcore.interface import Code, Link, OnProgress
+from simcore.kernels.arrays import Floats
 from simcore.kernels.lazy import LazyModule
 from simcore.mimo.system import GridSystem
+from simcore.modem.information import bit_level_snrs
 from simcore.systems.eigenmode_2d.design import mean_gains, snr_per_gain, uniform_snr
 from simcore.systems.eigenmode_2d.scenario import Eigenmode2dScenario
 
@@ -49,8 +51,12 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         seconds += 0 if channel.gains else 4e-9 * streams**2
         seconds += 3e-10 * streams**2 * channel.rx_antennas * bool(channel.rho_tx or channel.rho_rx)
         seconds += 1e-10 * streams * scenario.n * bool(channel.csi_error)
-        length = scenario.mother_length  # Under rate matching, a redesign has no stage to share.
-        steps = length if length == scenario.n else length * length.bit_length() / 3
+        length = scenario.mother_length  # Under rate matching or QAM, a redesign shares no stage.
+        steps = (
+            length
+            if length == scenario.n and scenario.modulation.bits == 1
+            else length * length.bit_length() / 3
+        )
         return seconds + 5e-9 * steps * scenario.varying
 
     def profile(self, scenario: Eigenmode2dScenario, x: float) -> Profile:
@@ -65,7 +71,7 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         x = scenario.family.design_point(x)
         true, rule = self._true_profile(scenario, x), scenario.approximation
         keys = {"n": scenario.n, **code, "gains": mean_gains(scenario).tolist()}
-        keys["stream_snr_db"] = (10 * np.log10(true.snrs)).tolist()
+        keys["stream_snr_db"] = (10 * np.log10(self._stream_snrs(scenario, x))).tolist()
         if not scenario.family.has_information_set:
             return keys
         family, sizes, info_set = scenario.family, scenario.sizes, code["info_set"]
@@ -76,7 +82,7 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         keys["bit_channel_snr"] = ranked.tolist()
         keys["fer_estimate"] = fer_estimate(by_rca[info_set], len(family.blocks(sizes)))
         if (sent := family.sent_positions(sizes)) is not None:
-            rows = np.isin(sent, info_set).reshape(len(true.snrs), -1)
+            rows = np.isin(sent, info_set).reshape(scenario.channel.streams, -1)
             keys["info_per_row"] = rows.sum(axis=1).tolist()
         return keys | self.distance(scenario, code)
 
@@ -106,9 +112,13 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         snrs = (self.reference_snr(scenario, at) for at in (x, scenario.family.design_point(x)))
         return link.eigenmode_link(scenario, ends, *snrs)
 
-    def _true_profile(self, scenario: Eigenmode2dScenario, x: float) -> Profile:
+    def _stream_snrs(self, scenario: Eigenmode2dScenario, x: float) -> Floats:
         snrs = mean_gains(scenario) * snr_per_gain(scenario, self.reference_snr(scenario, x))
-        return Profile(scenario.n, np.maximum(snrs, _FAINTEST), scenario.time_major)
+        return np.maximum(snrs, _FAINTEST)
+
+    def _true_profile(self, scenario: Eigenmode2dScenario, x: float) -> Profile:
+        snrs = bit_level_snrs(scenario.modulation, self._stream_snrs(scenario, x))
+        return scenario.profile_of(np.maximum(snrs, _FAINTEST))
 
 
 system = Eigenmode2d()

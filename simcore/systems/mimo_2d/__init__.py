@@ -1,1 +1,1 @@
-"""One polar code across antennas and time, or one on each antenna, with an MMSE receiver."""
+"""One polar code across antennas and time, or one on each antenna."""
