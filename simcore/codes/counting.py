@@ -58,7 +58,7 @@ def take_tally(score: Score, chunk: Chunk, frame_bits: int) -> CodedTally:
     return tally
 
 
-@kernel
+@inline
 def score_word(layout: MessageLayout, message: Array, decided: Array, score: Score) -> None:
     """Add the errors of a decided message to its frames'."""
     if _count_differences(message, decided, layout.information, ~np.uint64(0)) == 0:

@@ -3,6 +3,7 @@
 The CRC is that of Peterson and Brown, "Cyclic Codes for Error Detection", Proc. IRE, 1961.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ def bare_layout(k: int, length: int) -> MessageLayout:
     return message_layout(np.arange(k), np.zeros((0, length), bool))
 
 
-@kernel
+@partial(kernel, forceinline=True)  # A call would copy the whole layout.
 def draw_message(layout: MessageLayout, stream: Array, message: Array) -> None:
     """Write a random payload and its CRC."""
     rows, payload = int_rows(message, EIGHT), int_rows(layout.payload, EIGHT)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numba
+
 from simcore.codes.codec import Codec
 from simcore.codes.counting import (
     Score,
@@ -19,7 +21,7 @@ from simcore.kernels.arrays import Array
 from simcore.kernels.binding import UNBOUND, BoundKernel, bind, in_order, invoke
 from simcore.kernels.callback import raise_waiting
 from simcore.kernels.jit import inline, kernel
-from simcore.kernels.simd.random import new_stream
+from simcore.kernels.simd.random import new_stream, restart
 from simcore.kernels.sliced import new_words
 
 
@@ -71,13 +73,27 @@ def chain_link(
     ends: Transceiver, frame_bits: int, simulate: Callable[..., None], *more: Any
 ) -> Link:
     """`simulate` is a kernel of (ends, stream, frames, *more) that adds to `ends.score`."""
+    compiled, stream = _typed_once(simulate), new_stream(b"")
 
     def link(chunk: Chunk) -> Tally:
-        simulate(ends, new_stream(chunk.entropy), chunk.frames, *more)
+        restart(stream, chunk.entropy)
+        compiled(ends, stream, chunk.frames, *more)
         raise_waiting()
         return take_tally(ends.score, chunk, frame_bits)
 
     return link
+
+
+def _typed_once(function: Any) -> Callable[..., None]:
+    """For calls whose arguments keep their types, which numba is slow to work out each time."""
+    compiled = None
+
+    def call(*arguments: Any) -> None:
+        nonlocal compiled
+        compiled = compiled or function.compile(tuple(map(numba.typeof, arguments)))
+        compiled(*arguments)
+
+    return call
 
 
 @inline

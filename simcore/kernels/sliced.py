@@ -8,9 +8,24 @@ import numpy as np
 
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
-from simcore.kernels.simd.memory import EIGHT, aligned_zeros, int_rows, scalars
+from simcore.kernels.simd.lanes import lane_numbers, where
+from simcore.kernels.simd.memory import (
+    EIGHT,
+    SIXTEEN,
+    Width,
+    aligned_zeros,
+    int_rows,
+    load_rows,
+    scalars,
+    store_rows,
+    width_of,
+)
+from simcore.kernels.simd.native import keep_rolled
+from simcore.kernels.simd.permutation import swap_blocks
+from simcore.kernels.simd.vector import Vector
 
 _SHORTEST = 64
+_ONE, _TWO, _FOUR = map(width_of, (1, 2, 4))
 ROW = 32  # Positions in a vector.
 EVERY_FRAME = 255
 FRAME_ZERO = np.uint64(0x0101010101010101)  # Frame 0's bits at eight positions.
@@ -32,22 +47,32 @@ def as_masks(flags: Array) -> Array:
 @kernel
 def transform(source: Array, target: Array) -> None:
     """target = source F^⊗m, which is its own inverse. The two may be one array."""
-    given, octets = scalars(source, np.uint64), scalars(target, np.uint64)
-    for i in range(len(source) >> 3):
-        octet = given[i]
-        octet ^= (octet >> np.uint64(8)) & np.uint64(0x00FF00FF00FF00FF)
-        octet ^= (octet >> np.uint64(16)) & np.uint64(0x0000FFFF0000FFFF)
-        octets[i] = octet ^ (octet >> np.uint64(32))
-    for i in range(0, len(source) >> 3, 4):
-        octets[i] ^= octets[i + 1] ^ octets[i + 2] ^ octets[i + 3]
-        octets[i + 1] ^= octets[i + 3]
-        octets[i + 2] ^= octets[i + 3]
-    rows, count, span = int_rows(target, EIGHT), len(source) // ROW, 1
+    given, rows, count = int_rows(source, EIGHT), int_rows(target, EIGHT), len(source) // ROW
+    for i in range(0, count, 2):
+        keep_rolled()
+        store_rows(rows, i, _transform_within(load_rows(given, i, SIXTEEN)))
+    span = 2
     while span < count:
-        for butterfly in range(count >> 1):
+        for butterfly in range(0, count >> 1, 2):
+            keep_rolled()
             upper = butterfly + (butterfly & -span)
-            rows[upper] ^= rows[upper + span]
+            both = load_rows(rows, upper, SIXTEEN) ^ load_rows(rows, upper + span, SIXTEEN)
+            store_rows(rows, upper, both)
         span *= 2
+
+
+@inline
+def _transform_within(x: Vector) -> Vector:
+    """Of 64 positions, four to a lane."""
+    x ^= (x >> 8) & 0x00FF00FF
+    x ^= x >> 16
+    return _add_blocks(_add_blocks(_add_blocks(_add_blocks(x, _ONE), _TWO), _FOUR), EIGHT)
+
+
+@inline
+def _add_blocks(x: Vector, width: Width) -> Vector:
+    """Add each odd block of lanes to the even one before it."""
+    return where((lane_numbers(x) & (1 << len(width))) == 0, x ^ swap_blocks(x, width), x)
 
 
 @kernel

@@ -6,7 +6,7 @@ Codes", IEEE Trans. Inf. Theory, 1996.
 
 from simcore.kernels.jit import inline
 from simcore.kernels.simd.functions import absolute, decay, flip_signs, log1p
-from simcore.kernels.simd.lanes import MAGNITUDE, SIGN, as_bits, as_floats
+from simcore.kernels.simd.lanes import SIGN, as_bits
 from simcore.kernels.simd.memory import (
     EIGHT,
     SIXTEEN,
@@ -17,6 +17,7 @@ from simcore.kernels.simd.memory import (
     load_rows,
     store_rows,
 )
+from simcore.kernels.simd.native import keep_rolled, signed_minimum
 from simcore.kernels.simd.vector import Vector, maximum, minimum
 
 _LINEAR_FROM = 20.0  # Above this the exact rule commutes with a shift, to within e^−40.
@@ -25,8 +26,7 @@ _FLOOR = 1e-18  # Its square is still a normal float32.
 
 @inline
 def min_sum(a: Vector, b: Vector) -> Vector:
-    a, b = as_bits(a), as_bits(b)  # The magnitudes of floats order as integers do.
-    return as_floats(minimum(a & MAGNITUDE, b & MAGNITUDE) | ((a ^ b) & SIGN))
+    return signed_minimum(a, b)
 
 
 @inline
@@ -72,12 +72,15 @@ def _check_rows(llr: Rows, half: int, exact: bool, width: Width) -> None:
     rows = range(half, 2 * half, 1 << (len(width) - len(EIGHT)))
     if exact:
         for i in rows:  # Two short passes wait less on their own results than one long one.
+            keep_rolled()
             a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
             store_rows(llr, i, _excess(a, b))
         for i in rows:
+            keep_rolled()
             a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
             store_rows(llr, i, _from_excess(a, b, load_rows(llr, i, width)))
     else:
         for i in rows:
+            keep_rolled()
             a, b = load_rows(llr, i + half, width), load_rows(llr, i + 2 * half, width)
             store_rows(llr, i, min_sum(a, b))

@@ -14,21 +14,25 @@ import numpy as np
 from simcore.codes.polar.dynamic import DynamicBits
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
+from simcore.kernels.simd.memory import SPAN
 
 # Steps at an inner node. The ZERO forms follow a left half that is all frozen.
 CHECK, VARIABLE, VARIABLE_ZERO, JOIN, JOIN_ZERO = range(5)
 # Nodes decided whole: all frozen, none frozen, all but the last, only the first.
 RATE_0, RATE_1, REPETITION, PARITY = range(5, 9)
-END, _INNER = 9, -1
+OCTET = 9  # Eight positions of another pattern, under min-sum SC.
+END, _INNER = 10, -1
 # Before and after such a node, where dynamic frozen bits need it.
-ENTER_COSET, LEAVE_COSET = 10, 11
+ENTER_COSET, LEAVE_COSET = 11, 12
 
 WORD = 32  # A path's bits are packed this many to a word.
 
 
 class Schedule(NamedTuple):
     # Rows of (step, node size, first position, frames in which the node's last position is free).
-    # The two coset steps end with the number of frozen positions that lead the node instead.
+    # The two coset steps end with the number of frozen positions that lead the node instead, and
+    # OCTET with a bit for each free position.
+    # A step that gives a child its LLRs ends with 1 if it also does that child's CHECK.
     steps: Array
     free: Array  # (2, n + 1): how many earlier positions are free in some frame, and in all.
     for_list: bool
@@ -56,7 +60,10 @@ def plan(schedule: Schedule, information: Array, frames: int) -> None:
         kind = _leaf_kind(schedule, start, size)
         if kind == _INNER:
             skip = _skips_left(schedule, start, size)
-            row = _write(schedule, row, VARIABLE_ZERO if skip else CHECK, size, start, 0)
+            if not skip and _can_share_pass(schedule, row, size):
+                schedule.steps[row - 1, 3] = 1
+            else:
+                row = _write(schedule, row, VARIABLE_ZERO if skip else CHECK, size, start, 0)
             size >>= 1
             start += size * skip
             continue
@@ -79,7 +86,17 @@ def _write(schedule: Schedule, row: int, step: int, size: int, start: int, frame
 
 
 @inline
+def _can_share_pass(schedule: Schedule, row: int, size: int) -> bool:
+    """Whether the step before this row, which gives a node its LLRs, can do its CHECK too."""
+    if schedule.for_list or schedule.exact or row == 0 or size < 2 * SPAN:
+        return False
+    return bool(schedule.steps[row - 1, 3] == 0)
+
+
+@inline
 def _write_leaf(schedule: Schedule, row: int, kind: int, size: int, start: int, frames: int) -> int:
+    if kind == OCTET:
+        return _write(schedule, row, kind, size, start, _pattern(schedule, start))
     if not _is_dynamic(schedule, start, size):
         return _write(schedule, row, kind, size, start, frames)
     frozen = size - (schedule.free[0, start + size] - schedule.free[0, start])
@@ -119,4 +136,21 @@ def _leaf_kind(schedule: Schedule, start: int, size: int) -> int:
         return RATE_1
     if in_all == size - 1 and free[0, start + 1] == free[0, start]:
         return PARITY
-    return _INNER
+    return OCTET if size == 8 and in_some == in_all and _takes_octet(schedule, start) else _INNER
+
+
+@inline
+def _takes_octet(schedule: Schedule, start: int) -> bool:
+    if schedule.for_list or schedule.exact or _is_dynamic(schedule, start, 8):
+        return False
+    free = _pattern(schedule, start)
+    return free & ~(free >> 1) & 0b01010101 == 0  # No pair is free and then frozen.
+
+
+@inline
+def _pattern(schedule: Schedule, start: int) -> int:
+    """A bit for each of eight positions, set if it is free."""
+    free, pattern = schedule.free, 0
+    for i in range(8):
+        pattern |= (free[0, start + i + 1] - free[0, start + i]) << i
+    return pattern

@@ -19,6 +19,7 @@ Width: TypeAlias = tuple[int, ...]
 
 LANES = 8
 _ALIGNMENT = 1024  # LLVM takes a vector as aligned to its size, and the widest has 256 lanes.
+_HUGE_PAGE = 2**21  # NumPy asks Linux for these, and a buffer in them fills the cache evenly.
 
 
 def width_of(lanes: int) -> Width:
@@ -33,8 +34,9 @@ WIDE = width_of(SPAN * LANES)
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _ALIGNMENT, np.uint8)
-    start = -raw.ctypes.data % _ALIGNMENT
+    alignment = _HUGE_PAGE if size >= _HUGE_PAGE else _ALIGNMENT
+    raw = np.zeros(size + alignment, np.uint8)
+    start = -raw.ctypes.data % alignment
     return raw[start : start + size].view(dtype).reshape(shape)
 
 

@@ -13,7 +13,16 @@ import numpy as np
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import flip_signs, log, log_of_scaled
-from simcore.kernels.simd.lanes import any_lane, fma, splat, sqrt, to_floats, where
+from simcore.kernels.simd.lanes import (
+    SIGN,
+    any_lane,
+    fma,
+    lane_numbers,
+    splat,
+    sqrt,
+    to_floats,
+    where,
+)
 from simcore.kernels.simd.memory import (
     EIGHT,
     LANES,
@@ -21,16 +30,21 @@ from simcore.kernels.simd.memory import (
     WIDE,
     Rows,
     Width,
-    aligned_copy,
+    aligned_zeros,
     float_rows,
     int_rows,
     load_rows,
+    scalars,
     store_rows,
 )
+from simcore.kernels.simd.native import keep_rolled
 from simcore.kernels.simd.vector import Vector, maximum
 
 State: TypeAlias = tuple[Vector, Vector, Vector, Vector]
-BLOCK = 64  # Rows. They stay in the nearest cache from one short loop to the next.
+Signal: TypeAlias = tuple[Array, np.float32, np.float32]
+"""A bit-sliced word of signs, the size of the mean, and the standard deviation."""
+
+_LAG = 4 * SPAN  # Rows.
 _STATE_ROWS = 4 + 4 * SPAN
 
 
@@ -40,8 +54,14 @@ def new_stream(entropy: bytes) -> Array:
 
 
 def new_streams(entropy: bytes, count: int) -> Array:
-    states = hashlib.shake_128(entropy).digest(4 * LANES * _STATE_ROWS * count)
-    return aligned_copy(np.frombuffer(states, "<i4").reshape(count, -1, LANES), np.int32)
+    streams = aligned_zeros((count, _STATE_ROWS, LANES), np.int32)
+    restart(streams, entropy)
+    return streams
+
+
+def restart(stream: Array, entropy: bytes) -> None:
+    """Make it the `new_stream` of this entropy."""
+    stream.ravel()[:] = np.frombuffer(hashlib.shake_128(entropy).digest(stream.nbytes), "<i4")
 
 
 @inline
@@ -79,9 +99,30 @@ def fill_bits(stream: Array, out: Rows, start: int, stop: int) -> None:
 @inline
 def box_muller(first: Vector, second: Vector) -> tuple[Vector, Vector]:
     """Two normals from 64 bits: 40 for the radius, which reaches 7.54 σ, and 24 for the angle."""
-    uniform = fma(to_floats(second & 511), 2.0**-9, to_floats(first >> 1)) + 2.0**-10
-    radius = flip_signs(sqrt(log_of_scaled(uniform, -31, -2.0)), first << 31)
-    turn = to_floats((second & -512) | 256) * 2.0**-31  # The angle, in right angles.
+    return _on_circle(_squared_radius(_uniform(first, second)), _direction(first, second))
+
+
+@inline
+def _uniform(first: Vector, second: Vector) -> Vector:
+    """Times 2³¹."""
+    return fma(to_floats(second & 511), 2.0**-9, to_floats(first >> 1)) + 2.0**-10
+
+
+@inline
+def _direction(first: Vector, second: Vector) -> Vector:
+    """The top 23 bits are the angle in a half turn, and the lowest says which half."""
+    return (second & -2) | (first & 1)
+
+
+@inline
+def _squared_radius(uniform: Vector) -> Vector:
+    return log_of_scaled(uniform, -31, -2.0)
+
+
+@inline
+def _on_circle(squared_radius: Vector, direction: Vector) -> tuple[Vector, Vector]:
+    radius = flip_signs(sqrt(squared_radius), direction << 31)
+    turn = to_floats((direction & -512) | 256) * 2.0**-31  # The angle, in right angles.
     q = turn * turn  # Chebyshev fits, good to 1e-7.
     sine = fma(
         q,
@@ -97,35 +138,62 @@ def box_muller(first: Vector, second: Vector) -> tuple[Vector, Vector]:
 
 
 @inline
-def draw_block(stream: Array, out: Array, start: int, stop: int) -> None:
-    """Rows [start, stop) of `out` become standard normals. They should be few."""
-    words, normals = int_rows(out, EIGHT), float_rows(out, EIGHT)
-    rest = stop - (stop - start) % (2 * SPAN)
-    state = _load(stream, 4, WIDE)
-    for row in range(start, rest, SPAN):  # Two short loops overlap better than one long one.
-        bits, state = _advance(state)
-        store_rows(words, row, bits)
+def draw_normals(stream: Array, out: Array, start: int, stop: int, signal: Signal | None) -> None:
+    """Rows [start, stop) of `out` become standard normals, or noise around a signal.
+
+    `box_muller` is cut into three stages, each some rows behind the last, so that none waits.
+    """
+    words, floats, state = int_rows(out, EIGHT), float_rows(out, EIGHT), _load(stream, 4, WIDE)
+    rest = stop - ((stop - start) & (2 * SPAN - 1))
+    for row in range(start, rest + 2 * _LAG, 2 * SPAN):
+        keep_rolled()
+        middle, last = row - _LAG, row - 2 * _LAG
+        if last >= start:
+            pair = _on_circle(load_rows(floats, last, WIDE), load_rows(words, last + SPAN, WIDE))
+            store_rows(floats, last, _around(pair[0], last, WIDE, signal))
+            store_rows(floats, last + SPAN, _around(pair[1], last + SPAN, WIDE, signal))
+        if start <= middle < rest:
+            store_rows(floats, middle, _squared_radius(load_rows(floats, middle, WIDE)))
+        if row < rest:
+            first, state = _advance(state)
+            second, state = _advance(state)
+            store_rows(floats, row, _uniform(first, second))
+            store_rows(words, row + SPAN, _direction(first, second))
     _store(stream, 4, WIDE, state)
-    for row in range(start, rest, 2 * SPAN):
-        pair = box_muller(load_rows(words, row, WIDE), load_rows(words, row + SPAN, WIDE))
-        store_rows(normals, row, pair[0])
-        store_rows(normals, row + SPAN, pair[1])
     if rest < stop:
-        narrow = _load(stream, 0, EIGHT)
-        for row in range(rest, stop, 2):
-            first, narrow = _advance(narrow)
-            second, narrow = _advance(narrow)
-            pair_of_rows = box_muller(first, second)
-            normals[min(row + 1, stop - 1)] = pair_of_rows[1]  # An odd count has no room for it.
-            normals[row] = pair_of_rows[0]
-        _store(stream, 0, EIGHT, narrow)
+        _draw_few(stream, out, rest, stop)
+    for row in range(rest, stop):
+        keep_rolled()
+        floats[row] = _around(floats[row], row, EIGHT, signal)
+
+
+@inline
+def _around(normals: Vector, row: int, width: Width, signal: Signal | None) -> Vector:
+    if signal is None:
+        return normals
+    word, size, spread = signal
+    bits = scalars(word, np.uint32)[row >> 2] >> 8 * (row & 3)
+    signs = (splat(bits, width) << (31 - lane_numbers(normals))) & SIGN
+    return fma(normals, spread, flip_signs(splat(size, width), signs))
+
+
+@inline
+def _draw_few(stream: Array, out: Array, start: int, stop: int) -> None:
+    normals, state = float_rows(out, EIGHT), _load(stream, 0, EIGHT)
+    for row in range(start, stop, 2):
+        keep_rolled()
+        first, state = _advance(state)
+        second, state = _advance(state)
+        pair = box_muller(first, second)
+        normals[min(row + 1, stop - 1)] = pair[1]  # An odd count has no room for it.
+        normals[row] = pair[0]
+    _store(stream, 0, EIGHT, state)
 
 
 @kernel
 def fill_normal(stream: Array, out: Array, start: int, count: int) -> None:
     """Rows [start, start + count) of `out` become standard normals."""
-    for block in range(start, start + count, BLOCK):
-        draw_block(stream, out, block, min(block + BLOCK, start + count))
+    draw_normals(stream, out, start, start + count, None)
 
 
 @inline

@@ -60,6 +60,12 @@ def extend_frozen(llr: Rows, size: int, metric: Vector, exact: bool) -> Vector:
 
 
 @inline
+def _is_any_better(metric: Vector, rival: Vector, idle: Vector) -> bool:
+    """Whether `_admit` would take a rival. This is much quicker to tell than which."""
+    return bool(any_lane(as_bits(rival) | (idle >> 1) < greatest(as_bits(metric) | idle)))
+
+
+@inline
 def _admit(metric: Vector, rival: Vector, idle: Vector) -> tuple[Vector, Vector]:
     """Keep the best of the paths and their rivals. On a tie the path stays.
 
@@ -169,9 +175,9 @@ def extend_by_flips(llr: Rows, size: int, metric: Vector, idle: Vector, even: bo
             key = _next_key(llr, size, key)
         path_key = permute(key, origin) if turn > 0 else key  # Keys stay in the lanes of the LLRs.
         rival = metric + (as_floats(path_key & _COST) + as_floats(mend_cost))
-        source, took = _admit(metric, rival, idle)
-        if not any_lane(took < 0):
+        if not _is_any_better(metric, rival, idle):
             break
+        source, took = _admit(metric, rival, idle)
         flipped = word ^ mend ^ ((zero + 1) << (path_key & _PLACE))
         metric = where(took < 0, permute(rival, source), metric)
         word, origin = where(took < 0, permute(flipped, source), word), permute(origin, source)
