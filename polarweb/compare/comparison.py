@@ -262,6 +262,7 @@ class Comparison:
             "choice": choice,
             "version": version,
             "all": first == self.simulated,
+            "count": len(first),
         }
         if version == self._shown:
             return shown

@@ -58,6 +58,10 @@ class TopUpForm(forms.Form):
                 self.fields[name].widget.attrs["placeholder"] = f"now {' to '.join(ends)}"
             else:  # No limit is the highest of all.
                 del self.fields[name]
+        if all(getattr(run.scenario, "noise_only", False) for run in runs):
+            errors = self.fields["frame_errors"]
+            errors.label = "False alarms"
+            errors.help_text = "Each point runs until it has this many false alarms."
 
     def carry_out(self, chosen: Sequence[float] | None, *, by: User) -> ToppedUp | None:
         """All of it or none. None leaves the reason in the form."""
