@@ -32,7 +32,7 @@ class Aff3ct:
 
     def __call__(self, case: Case) -> Contender | None:
         decoder = case.scenario.decoder  # type: ignore[attr-defined]
-        if decoder.check_node == "exact" or decoder.kind == "bp":  # So it meets no MIMO case.
+        if decoder.check_node == "exact" or decoder.kind == "bp":
             return None
         trials = [trial for settings in self._settings(case) if (trial := self._try(settings))]
         speed, start_up, settings = max(trials)

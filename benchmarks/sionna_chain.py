@@ -75,7 +75,7 @@ def mimo_link() -> Block:
     sides = (fields["channel.rho_tx"], streams), (fields["channel.rho_rx"], antennas)
     correlate = KroneckerModel(*(exp_corr_mat(*side) if side[0] else None for side in sides))
     covariance = (noise + error) * torch.eye(antennas, dtype=torch.complex64)
-    copies = coherence if fields["detector.kind"] == "k-best" else 1
+    broadcasts = fields["detector.kind"] not in ("ep", "k-best")
 
     def llrs(codewords: Any) -> Any:
         symbols = (
@@ -86,7 +86,10 @@ def mimo_link() -> Block:
         if error:
             true = known + complex_normal(known.shape) * math.sqrt(error / streams)
         received = awgn((true @ symbols)[..., 0], noise)
-        found = detector(received, known.expand(-1, copies, -1, -1), covariance)
+        matrices = known, covariance
+        if not broadcasts:
+            matrices = (matrix.expand(*received.shape[:2], -1, -1) for matrix in matrices)
+        found = detector(received, *matrices)
         return found.reshape(-1, length, streams, m).transpose(1, 2).reshape(-1, n)
 
     return llrs

@@ -15,11 +15,11 @@ from typing import NamedTuple
 from simcore.channels.mimo import draw_gains
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
-from simcore.kernels.simd.lanes import splat
+from simcore.kernels.simd.lanes import fma
 from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
 from simcore.kernels.simd.random import fill_normal
-from simcore.kernels.simd.vector import Vector
 from simcore.mimo.qr import triangulate
+from simcore.mimo.vectors import COMPLEX, dot
 
 
 class Fading(NamedTuple):
@@ -31,7 +31,7 @@ class Fading(NamedTuple):
     noise: float  # The spread of each part of the noise,
     leakage: float  # and of each part of an entry of the error.
     matrix: Array  # (S, L, 2, 8): Ĥ by columns. It is empty if R can be drawn directly.
-    errors: Array  # (S, S, 2, 8), of spread 1.
+    errors: Array  # (S, S, 2, 8): the error, and then the true channel.
 
 
 def make_fading(
@@ -63,38 +63,29 @@ def pass_frame(
     fading: Fading, stream: Array, coherence: int, symbols: Array, gains: Array, received: Array
 ) -> None:
     """Send `symbols` to `received`, both (T, S, 2, 8), and write the draws to `gains`."""
-    length, streams = symbols.shape[:2]
+    length, streams, rows = len(symbols), symbols.shape[1], 2 * symbols.shape[1]
+    x, y = float_rows(symbols, EIGHT), float_rows(received, EIGHT)
+    gain, error = float_rows(gains, EIGHT), float_rows(fading.errors, EIGHT)
     for draw in range(len(gains)):
         if len(fading.matrix):
             _draw_matrix(fading, stream)
-            triangulate(fading.matrix, gains[draw])
+            triangulate(fading.matrix, gains, draw)
         else:
             draw_gains(stream, fading.rx_antennas, fading.scattered, gains[draw])
-    fill_normal(stream, received, 0, 2 * length * streams)
-    for time in range(length):
-        if fading.leakage and time % coherence == 0:
-            fill_normal(stream, fading.errors, 0, 2 * streams * streams)
-        x, y = float_rows(symbols[time], EIGHT), float_rows(received[time], EIGHT)
-        for r in range(streams):
-            real, imaginary = row_product(
-                float_rows(gains[time // coherence, r], EIGHT), x, r, streams
-            )
-            if fading.leakage:
-                leaked = row_product(float_rows(fading.errors[r], EIGHT), x, 0, streams)
-                real += leaked[0] * fading.leakage
-                imaginary += leaked[1] * fading.leakage
-            y[2 * r] = y[2 * r] * fading.noise + real
-            y[2 * r + 1] = y[2 * r + 1] * fading.noise + imaginary
-
-
-@inline
-def row_product(row: Rows, x: Rows, first: int, streams: int) -> tuple[Vector, Vector]:
-    """Σ row_s x_s over the complex entries from `first` on."""
-    real = imaginary = splat(0.0, EIGHT)
-    for j in range(2 * first, 2 * streams, 2):
-        real += row[j] * x[j] - row[j + 1] * x[j + 1]
-        imaginary += row[j] * x[j + 1] + row[j + 1] * x[j]
-    return real, imaginary
+    fill_normal(stream, received, 0, length * rows)
+    for draw in range(len(gains)):
+        if fading.leakage:
+            fill_normal(stream, fading.errors, 0, streams * rows)
+            for j in range(streams * rows):
+                error[j] = fma(error[j], fading.leakage, gain[draw * streams * rows + j])
+        true, first = (error, 0) if fading.leakage else (gain, draw * streams * rows)
+        for time in range(draw * coherence, min((draw + 1) * coherence, length)):
+            for r in range(streams):
+                zeros, place = 0 if fading.leakage else 2 * r, time * rows + 2 * r
+                row = first + r * rows + zeros
+                real, imaginary = dot(COMPLEX, true, row, x, time * rows + zeros, rows - zeros, 1.0)
+                y[place] = fma(y[place], fading.noise, real)
+                y[place + 1] = fma(y[place + 1], fading.noise, imaginary)
 
 
 @inline
@@ -116,4 +107,4 @@ def _draw_matrix(fading: Fading, stream: Array) -> None:
 def _correlate(entry: Rows, first: int, stop: int, lag: int, rho: float) -> None:
     fresh = math.sqrt((1 - rho) * (1 + rho))
     for j in range(first + lag, stop):
-        entry[j] = entry[j - lag] * rho + entry[j] * fresh
+        entry[j] = fma(entry[j - lag], rho, entry[j] * fresh)

@@ -7,8 +7,11 @@ import numpy as np
 
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import BoundKernel
-from simcore.kernels.simd.memory import float_buffer
+from simcore.kernels.jit import inline
+from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
 from simcore.mimo.detector import FrameShape
+from simcore.mimo.vectors import Number
+from simcore.modem.levels import bit_llrs, weigh_levels
 
 
 class Arrival(NamedTuple):
@@ -24,6 +27,7 @@ class Arrival(NamedTuple):
     parts: int  # The next three describe the modulation, as `modem.gray` does.
     levels: Array
     unit: float  # The amplitude of level 1.
+    weights: Array  # Scratch, with a row for each level.
 
 
 class Decider(NamedTuple):
@@ -44,4 +48,20 @@ def make_arrival(shape: FrameShape) -> Arrival:
         parts=modulation.parts,
         levels=modulation.levels.astype(np.float32),
         unit=1 / math.sqrt(modulation.energy),
+        weights=float_buffer(len(modulation.levels)),
     )
+
+
+@inline
+def demap(
+    arrival: Arrival, z: Number, precisions: Number, exact: bool, llr: Rows, first: int
+) -> None:
+    """A symbol's m LLRs, from the log-weights z x − precision x² / 2 of the levels of its parts."""
+    weight, parts = float_rows(arrival.weights, EIGHT), arrival.parts
+    bits = arrival.llrs.shape[2] >> (parts - 1)
+    if bits == 1:
+        llr[first + parts - 1], llr[first] = z[1] * 2.0, z[0] * 2.0  # BPSK keeps only the last.
+        return
+    for part in range(2):
+        weigh_levels(arrival.levels, z[part], precisions[part], weight)
+        bit_llrs(weight, bits, exact, llr, first + part, 2)

@@ -1,11 +1,11 @@
 """The linear filter on which MMSE, ZF, cancellation and EP all rest.
 
-It works on the real-valued model y = B x + w, in which x has the 2 S levels of the symbols and w
-has variance 1. Each x_j has a Gaussian prior, of mean m_j and precision d_j. What y and the *other*
-priors say of x_j is the log-weight z_j x − p_j x² / 2: z_j / p_j is the unbiased estimate, and 1 /
-p_j the variance of its error.
+Its model is y = B x + w, with the symbols' levels in x, and noise of variance 1 in each real part.
+The unknowns are the S complex symbols or, for EP, their 2 S parts. Each x_j has a Gaussian prior,
+of mean m_j and precision d_j. What y and the *other* priors say of a part of x_j is the log-weight
+z x − p_j x² / 2: z / p_j is the unbiased estimate, and 1 / p_j the variance of its error.
 
-BᵀB is never formed, since that would square the condition number. Householder reflections take
+BᴴB is never formed, since that would square the condition number. Householder reflections take
 [√d; B] to a triangle R, as in the square-root information filter of Bierman, Factorization Methods
 for Discrete Sequential Estimation, 1977. Neither z nor p is a difference of the posterior and the
 prior, which would cancel at low SNR.
@@ -15,135 +15,145 @@ import math
 from typing import NamedTuple
 
 from simcore.kernels.arrays import Array
+from simcore.kernels.binding import BoundKernel, bind
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import absolute
 from simcore.kernels.simd.lanes import fma, splat, sqrt, where
 from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
 from simcore.kernels.simd.vector import Vector, maximum
+from simcore.mimo.vectors import Field, dot, energy, subtract
 
 _ROOT_TWO = math.sqrt(2)
 _ABSURD = 1e24  # Only a channel that is singular to within rounding gets this far.
 
 
-class RealModel(NamedTuple):
-    columns: Array  # (2 S, 2 S, 8): B by columns. It is upper triangular.
+class Model(NamedTuple):
+    field: Field
+    columns: Array  # (unknowns, 2 S, 8): B by columns. It is upper triangular.
+    priors: Array  # (unknowns, 8): d.
     means: Array  # (2 S, 8): m.
-    priors: Array  # (2 S, 8): d.
     estimates: Array  # (2 S, 8): z.
-    residual: Array
-    weights: Array  # Scratch, with a row for each level.
 
 
 class Filter(NamedTuple):
-    normals: Array  # (2 S, 2 S, 8): row j has the j + 1 entries of reflection j.
-    triangle: Array  # R by columns, with the reciprocals of its diagonal.
+    prepare: BoundKernel  # Does all the work that depends only on B and d.
+    estimate: BoundKernel  # Takes a time, and writes z for the y of that time.
+    precisions: Array  # (unknowns, 8): p.
+
+
+class _Factors(NamedTuple):
+    normals: Array  # Of the reflections, laid out as B is.
+    triangle: Array  # R by columns.
     inverse: Array  # R⁻¹ by rows, each over the posterior variance of its x_j.
-    steps: Array  # (2 S, 8): 1 / (R_jj + √d_j).
-    precisions: Array  # (2 S, 8): p.
+    scales: Array  # (unknowns, 2, 8): 1 / R_jj, and 1 / (R_jj + √d_j).
+    precisions: Array
+    residual: Array
 
 
-def make_model(streams: int, levels: int, prior: float) -> RealModel:
-    size = 2 * streams
-    model = RealModel(float_buffer(size, size), *map(float_buffer, [size] * 4 + [levels]))
+def make_model(field: Field, streams: int, prior: float) -> Model:
+    rows, count = 2 * streams, 2 * streams // len(field)
+    model = Model(field, float_buffer(count, rows), *map(float_buffer, (count, rows, rows)))
     model.priors[:] = prior
     return model
 
 
-def make_filter(streams: int) -> Filter:
-    size = 2 * streams
-    return Filter(*(float_buffer(size, size) for _ in range(3)), *map(float_buffer, [size] * 2))
-
-
-@kernel
-def set_channel(model: RealModel, gains: Array, unit: float, parts: int) -> None:
-    """From one draw's A. With one part, the symbols are known to be real."""
-    streams, gain = len(gains), float_rows(gains, EIGHT)
-    scale = unit * _ROOT_TWO
-    for s in range(streams):
-        first = float_rows(model.columns[2 * s], EIGHT)
-        second = float_rows(model.columns[2 * s + 1], EIGHT)
-        for r in range(s + 1):
-            entry = 2 * (r * streams + s)
-            real, imaginary = gain[entry] * scale, gain[entry + 1] * scale
-            first[2 * r], first[2 * r + 1] = real, imaginary
-            second[2 * r], second[2 * r + 1] = imaginary * (1 - parts), real * (parts - 1)
-
-
-@kernel
-def prepare(linear: Filter, model: RealModel) -> None:
-    """All the work that depends only on B and d."""
-    size, prior = len(model.priors), float_rows(model.priors, EIGHT)
-    given, column = float_rows(model.columns, EIGHT), float_rows(linear.normals, EIGHT)
-    triangle = float_rows(linear.triangle, EIGHT)
-    for j in range(size):
-        for entry in range(j * size, j * size + j + 1):
-            column[entry] = given[entry]
-    for j in range(size):
-        energy = dot(column, j * size, column, j * size, j + 1)
-        norm = sqrt(prior[j] + energy)
-        reciprocal, step = 1.0 / norm, 1.0 / (norm + sqrt(prior[j]))
-        triangle[j * size + j], float_rows(linear.steps, EIGHT)[j] = reciprocal, step
-        float_rows(linear.precisions, EIGHT)[j] = energy
-        for k in range(j + 1, size):
-            triangle[k * size + j] = _reflect(
-                column, j * size, column, k * size, j + 1, reciprocal, step
-            )
-    for j in range(size):
-        _invert_row(linear, j, prior[j])
+def make_filter(model: Model, received: Array, centred: bool) -> Filter:
+    """For `received`, (T, S, 2, 8). If the priors are `centred`, their means are 0."""
+    count, rows, _ = model.columns.shape
+    shapes = *[(count, rows)] * 3, (count, 2), (count,), (rows,)
+    factors = _Factors(*(float_buffer(*shape) for shape in shapes))
+    estimate = bind(_estimate, model, factors, received, centred, later=(0,))
+    return Filter(bind(_prepare, model, factors), estimate, factors.precisions)
 
 
 @inline
-def _invert_row(linear: Filter, j: int, prior: Vector) -> None:
-    """The posterior variance is (1 + t) / R_jj², and R_jj² is d + e. So p = (e − d t) / (1 + t)."""
-    size, triangle = len(linear.steps), float_rows(linear.triangle, EIGHT)
-    row, precision = float_rows(linear.inverse[j], EIGHT), float_rows(linear.precisions, EIGHT)
-    row[j], excess = splat(1.0, EIGHT), splat(0.0, EIGHT)
-    for k in range(j + 1, size):
-        row[k] = 0.0 - dot(row, j, triangle, k * size + j, k - j) * triangle[k * size + k]
-        excess = fma(row[k], row[k], excess)
-    share = 1.0 / (1.0 + excess)
-    precision[j] = maximum((precision[j] - prior * excess) * share, 0.0)
-    scale = share / triangle[j * size + j]
-    for k in range(j, size):
-        row[k] *= scale
+def set_channel(model: Model, gains: Array, draw: int, unit: float, parts: int) -> None:
+    """From a draw's A. With one part, the real-valued model knows that the symbols are real."""
+    streams, scale = gains.shape[1], unit * _ROOT_TWO
+    gain, column, rows = float_rows(gains, EIGHT), float_rows(model.columns, EIGHT), 2 * streams
+    for s in range(streams):
+        for r in range(s + 1):
+            entry = 2 * ((draw * streams + r) * streams + s)
+            real, imaginary = gain[entry] * scale, gain[entry + 1] * scale
+            place = 2 * s // len(model.field) * rows + 2 * r
+            column[place], column[place + 1] = real, imaginary
+            if len(model.field) == 1:
+                column[place + rows] = imaginary * (1 - parts)
+                column[place + rows + 1] = real * (parts - 1)
 
 
 @kernel
-def estimate(linear: Filter, model: RealModel, received: Array, centred: bool) -> None:
-    """From one y, (S, 2, 8), write z. If the priors are `centred`, their means are 0."""
-    size, mean = len(model.priors), float_rows(model.means, EIGHT)
-    residual, z = float_rows(model.residual, EIGHT), float_rows(model.estimates, EIGHT)
-    normal, column = float_rows(linear.normals, EIGHT), float_rows(model.columns, EIGHT)
-    for r in range(size):
-        total = float_rows(received, EIGHT)[r] * _ROOT_TWO
-        for j in range(size if centred else r, size):
-            total -= column[j * size + r] * mean[j]
-        residual[r] = total
-    triangle, step = float_rows(linear.triangle, EIGHT), float_rows(linear.steps, EIGHT)
-    for j in range(size):
-        z[j] = _reflect(normal, j * size, residual, 0, j + 1, triangle[j * size + j], step[j])
-    for j in range(size):
-        total = dot(float_rows(linear.inverse, EIGHT), j * size + j, z, j, size - j)
-        if not centred:
-            total = fma(float_rows(linear.precisions, EIGHT)[j], mean[j], total)
-        z[j] = where(absolute(total) < _ABSURD, total, splat(0.0, EIGHT))
+def _prepare(model: Model, factors: _Factors) -> None:
+    field, (count, rows, _), width = model.field, model.columns.shape, len(model.field)
+    prior, normal = float_rows(model.priors, EIGHT), float_rows(factors.normals, EIGHT)
+    triangle, scale = float_rows(factors.triangle, EIGHT), float_rows(factors.scales, EIGHT)
+    for j in range(count):
+        for place in range(j * rows, j * rows + (j + 1) * width):
+            normal[place] = float_rows(model.columns, EIGHT)[place]
+    for j in range(count):
+        own = energy(field, normal, j * rows, (j + 1) * width)
+        norm, float_rows(factors.precisions, EIGHT)[j] = sqrt(prior[j] + own), own
+        scale[2 * j], scale[2 * j + 1] = 1.0 / norm, 1.0 / (norm + sqrt(prior[j]))
+        for k in range(j + 1, count):
+            _reflect(field, factors, j, normal, k * rows, triangle, k * rows + j * width)
+    for j in range(count):
+        _invert_row(field, factors, j, prior[j])
 
 
 @inline
 def _reflect(
-    normal: Rows, first: int, other: Rows, start: int, size: int, reciprocal: Vector, step: Vector
-) -> Vector:
-    """Reflect a column, and return the entry that it gives to R."""
-    entry = dot(normal, first, other, start, size) * reciprocal
-    factor = 0.0 - entry * step
-    for i in range(size):
-        other[start + i] = fma(normal[first + i], factor, other[start + i])
-    return entry
+    field: Field, factors: _Factors, j: int, column: Rows, start: int, out: Rows, place: int
+) -> None:
+    """Apply reflection j to a column, and write the entry that this gives to row j of R."""
+    normal, scale = float_rows(factors.normals, EIGHT), float_rows(factors.scales, EIGHT)
+    first, size = j * len(factors.residual), (j + 1) * len(field)
+    real, imaginary = dot(field, normal, first, column, start, size, -1.0)
+    real, imaginary, step = real * scale[2 * j], imaginary * scale[2 * j], scale[2 * j + 1]
+    subtract(field, column, start, (real * step, imaginary * step), normal, first, size)
+    out[place + len(field) - 1], out[place] = imaginary, real  # A real entry keeps only the last.
 
 
 @inline
-def dot(a: Rows, first: int, b: Rows, start: int, size: int) -> Vector:
-    total = a[first] * b[start]
-    for i in range(1, size):
-        total = fma(a[first + i], b[start + i], total)
-    return total
+def _invert_row(field: Field, factors: _Factors, j: int, prior: Vector) -> None:
+    """The posterior variance is (1 + t) / R_jj², and R_jj² is d + e. So p = (e − d t) / (1 + t)."""
+    (count, rows, _), width = factors.normals.shape, len(field)
+    row, triangle = float_rows(factors.inverse, EIGHT), float_rows(factors.triangle, EIGHT)
+    scale, precision = float_rows(factors.scales, EIGHT), float_rows(factors.precisions, EIGHT)
+    first, excess = j * (rows + width), splat(0.0, EIGHT)
+    row[first + width - 1], row[first] = excess, excess + 1.0
+    for k in range(j + 1, count):
+        size, factor = (k - j) * width, 0.0 - scale[2 * k]
+        real, imaginary = dot(field, row, first, triangle, k * rows + j * width, size, 1.0)
+        row[first + size + width - 1], row[first + size] = imaginary * factor, real * factor
+        excess += energy(field, row, first + size, width)
+    share = 1.0 / (1.0 + excess)
+    precision[j], factor = (
+        maximum((precision[j] - prior * excess) * share, 0.0),
+        share / scale[2 * j],
+    )
+    for place in range(first, (j + 1) * rows):
+        row[place] *= factor
+
+
+@kernel
+def _estimate(model: Model, factors: _Factors, received: Array, centred: bool, time: int) -> None:
+    field, (count, rows, _), width = model.field, model.columns.shape, len(model.field)
+    residual, z = float_rows(factors.residual, EIGHT), float_rows(model.estimates, EIGHT)
+    mean, inverse = float_rows(model.means, EIGHT), float_rows(factors.inverse, EIGHT)
+    for r in range(rows):
+        residual[r] = float_rows(received, EIGHT)[time * rows + r] * _ROOT_TWO
+    for j in range(0 if centred else count):
+        expected, column = (
+            (mean[j * width], mean[(j + 1) * width - 1]),
+            float_rows(model.columns, EIGHT),
+        )
+        subtract(field, residual, 0, expected, column, j * rows, (j + 1) * width)
+    for j in range(count):
+        _reflect(field, factors, j, residual, 0, z, j * width)
+    for j in range(count):
+        found = dot(field, inverse, j * (rows + width), z, j * width, rows - j * width, 1.0)
+        for part in range(width):
+            total = found[1] if part else found[0]
+            if not centred:
+                total = fma(float_rows(factors.precisions, EIGHT)[j], mean[j * width + part], total)
+            z[j * width + part] = where(absolute(total) < _ABSURD, total, splat(0.0, EIGHT))

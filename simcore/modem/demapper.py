@@ -38,11 +38,11 @@ def demap_symbols(
                 metric[label] = mean * (y - mean * 0.5)
             for bit in range(bits):
                 if places[bit] < bit_map.n:
-                    llr[places[bit]] = marginal(metric, 1 << bits, 1 << (bits - 1 - bit))
+                    llr[places[bit]] = _marginal(metric, 1 << bits, 1 << (bits - 1 - bit))
 
 
 @inline
-def marginal(metric: Rows, labels: int, bit: int) -> Vector:
+def _marginal(metric: Rows, labels: int, bit: int) -> Vector:
     """ln Σ e^metric over the labels without `bit`, less that over the labels with it."""
     top_zero, top_one = metric[0], metric[bit]
     for pair in range(1, labels >> 1):

@@ -3,20 +3,22 @@
 A symbol's LLRs are in the order of its bits, so those of one part lie `step` rows apart.
 """
 
+import numpy as np
+
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline
-from simcore.kernels.simd.functions import quick_decay
+from simcore.kernels.simd.functions import log_sum, quick_decay
 from simcore.kernels.simd.lanes import fma, splat
-from simcore.kernels.simd.memory import EIGHT, Rows
+from simcore.kernels.simd.memory import EIGHT, Rows, scalars
 from simcore.kernels.simd.vector import Vector, maximum
-from simcore.modem.demapper import marginal
 
 
 @inline
 def weigh_levels(levels: Array, z: Vector, precision: Vector, weight: Rows) -> None:
     """By z x − precision x² / 2."""
+    level, half = scalars(levels, np.float32), precision * -0.5
     for label in range(len(levels)):
-        weight[label] = fma(precision, -0.5 * levels[label], z) * levels[label]
+        weight[label] = fma(half, level[label], z) * level[label]
 
 
 @inline
@@ -30,22 +32,15 @@ def prior_weight(label: int, bits: int, llr: Rows, first: int, step: int) -> Vec
 
 
 @inline
-def exact_llrs(weight: Rows, bits: int, llr: Rows, first: int, step: int) -> None:
-    if bits == 1:
-        llr[first] = weight[0] - weight[1]
-        return
-    for bit in range(bits):
-        llr[first + bit * step] = marginal(weight, 1 << bits, 1 << (bits - 1 - bit))
-
-
-@inline
-def max_log_llrs(weight: Rows, bits: int, llr: Rows, first: int, step: int) -> None:
+def bit_llrs(weight: Rows, bits: int, exact: bool, llr: Rows, first: int, step: int) -> None:
+    """Unless they are `exact`, they are max-log."""
     for bit in range(bits):
         place = 1 << (bits - 1 - bit)
         zero, one = weight[0], weight[place]
         for pair in range(1, 1 << (bits - 1)):
             label = pair + (pair & -place)
-            zero, one = maximum(zero, weight[label]), maximum(one, weight[label + place])
+            zero = log_sum(zero, weight[label], exact)
+            one = log_sum(one, weight[label + place], exact)
         llr[first + bit * step] = zero - one
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.kernels.arrays import Array
-from simcore.kernels.binding import BoundKernel, bind
+from simcore.kernels.binding import BoundKernel, bind, invoke
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import absolute
-from simcore.kernels.simd.lanes import any_lane, splat, where
+from simcore.kernels.simd.lanes import any_lane, fma, splat, where
 from simcore.kernels.simd.memory import (
     EIGHT,
     LANES,
@@ -25,8 +25,8 @@ from simcore.kernels.simd.memory import (
 )
 from simcore.kernels.simd.vector import Vector, maximum, minimum
 from simcore.mimo.arrival import Arrival
-from simcore.mimo.linear import dot
 from simcore.mimo.qr import project_out, triangulate
+from simcore.mimo.vectors import COMPLEX, dot, energy
 
 LARGEST_LLR = 20.0
 
@@ -36,15 +36,13 @@ class Tree(NamedTuple):
 
     layers: Array  # (S, 8) int32: that of each stream.
     basis: Array  # (S, S, 2, 8): the channel's columns in that order, and then Q.
-    triangle: Array  # (S, S, 2, 8): R.
-    received: Array  # (2, S, 2, 8): what is left of y, and Qᴴ y.
+    triangle: Array  # (1, S, S, 2, 8): R.
+    received: Array  # (2, S, 2, 8): Qᴴ y, and what is left of y.
     paths: Array  # (2, K, S, 2, 8): the survivors' levels, after even and after odd layers.
     distances: Array  # (K, 8): theirs.
-    squares: Array  # (2, levels, 8): the distance that each level of either part adds.
     candidates: Array  # (K 2^m, 8): by path, then by real and by imaginary level.
     places: Array  # (K 2^m, 8) int32: their places among the survivors, or else one past these.
     picks: Array  # (K + 1, 8) int32: the candidate in each place.
-    llrs: Array  # (S, m, 8), by layer.
 
 
 def tree_search(arrival: Arrival, paths: int) -> BoundKernel:
@@ -52,91 +50,91 @@ def tree_search(arrival: Arrival, paths: int) -> BoundKernel:
     tree = Tree(
         layers=aligned_zeros((streams, LANES), np.int32),
         basis=float_buffer(streams, streams, 2),
-        triangle=float_buffer(streams, streams, 2),
+        triangle=float_buffer(1, streams, streams, 2),
         received=float_buffer(2, streams, 2),
         paths=float_buffer(2, paths, streams, 2),
         distances=float_buffer(paths),
-        squares=float_buffer(2, len(arrival.levels)),
         candidates=float_buffer(paths << m),
         places=aligned_zeros((paths << m, LANES), np.int32),
         picks=aligned_zeros((paths + 1, LANES), np.int32),
-        llrs=float_buffer(streams, m),
     )
-    return bind(_detect, arrival, tree)
+    return bind(_detect, arrival, tree, bind(triangulate, tree.basis, tree.triangle, 0))
 
 
 @kernel
-def _detect(arrival: Arrival, tree: Tree) -> None:
-    length, streams, m, _ = arrival.llrs.shape
-    left, turned = float_rows(tree.received[0], EIGHT), float_rows(tree.received[1], EIGHT)
+def _detect(arrival: Arrival, tree: Tree, decompose: BoundKernel) -> None:
+    (length, streams, m, _), rows = arrival.llrs.shape, 2 * len(tree.layers)
+    y, basis = float_rows(tree.received, EIGHT), float_rows(tree.basis, EIGHT)
     for time in range(length):
         if time % arrival.coherence == 0:
-            _sort_columns(tree, arrival.gains[time // arrival.coherence])
-            triangulate(tree.basis, tree.triangle)
-        for r in range(2 * streams):
-            left[r] = float_rows(arrival.received[time], EIGHT)[r]
+            _sort_columns(tree, arrival.gains, time // arrival.coherence)
+            invoke(decompose, ())
+        for r in range(rows):
+            y[rows + r] = float_rows(arrival.received, EIGHT)[time * rows + r]
         for s in range(streams):
-            column = float_rows(tree.basis[s], EIGHT)
-            turned[2 * s], turned[2 * s + 1] = project_out(left, column, 2 * streams)
+            y[2 * s], y[2 * s + 1] = project_out(y, rows, basis, s * rows, rows)
         float_rows(tree.distances, EIGHT)[0], alive = splat(0.0, EIGHT), 1
         for layer in range(streams - 1, -1, -1):
             _branch(arrival, tree, layer, alive)
             count, alive = alive << m, min(alive << m, len(tree.distances))
             _pick_nearest(tree, count, alive)
             _extend(arrival, tree, layer, alive)
-        _list_llrs(tree, alive, arrival.parts)
-        llr, by_layer = scalars(arrival.llrs[time], np.float32), scalars(tree.llrs, np.float32)
-        for s in range(streams):
-            for frame in range(LANES):
-                first = tree.layers[s, frame] * m * LANES + frame
-                for bit in range(m):
-                    llr[(s * m + bit) * LANES + frame] = by_layer[first + bit * LANES]
+        _list_llrs(arrival, tree, time, alive)
 
 
 @inline
-def _sort_columns(tree: Tree, gains: Array) -> None:
-    streams, energy = len(gains), float_rows(tree.received, EIGHT)
+def _sort_columns(tree: Tree, gains: Array, draw: int) -> None:
+    streams, strength = len(tree.layers), float_rows(tree.received, EIGHT)
+    gain, basis = float_rows(gains, EIGHT), float_rows(tree.basis, EIGHT)
+    first, rows = 2 * draw * streams * streams, 2 * streams
     for s in range(streams):
-        energy[s] = splat(0.0, EIGHT)
+        strength[s] = splat(0.0, EIGHT)
         for r in range(s + 1):
-            gain = float_rows(gains[r, s], EIGHT)
-            energy[s] += dot(gain, 0, gain, 0, 2)
+            strength[s] += energy(COMPLEX, gain, first + r * rows + 2 * s, 2)
     for s in range(streams):
         layer = splat(0, EIGHT)
         for other in range(streams):
             if other < s:
-                layer = where(energy[other] > energy[s], layer, layer + 1)
+                layer = where(strength[other] > strength[s], layer, layer + 1)
             else:
-                layer = where(energy[other] < energy[s], layer + 1, layer)
+                layer = where(strength[other] < strength[s], layer + 1, layer)
         int_rows(tree.layers, EIGHT)[s] = layer
-        for frame in range(LANES):
-            for r in range(streams):
-                for part in range(2):
-                    tree.basis[tree.layers[s, frame], r, part, frame] = gains[r, s, part, frame]
+        for place in range(streams):
+            for j in range(rows):
+                entry = gain[first + (j >> 1) * rows + 2 * s + (j & 1)]
+                basis[place * rows + j] = where(layer == place, entry, basis[place * rows + j])
 
 
 @inline
 def _branch(arrival: Arrival, tree: Tree, layer: int, alive: int) -> None:
-    streams, levels = len(tree.layers), arrival.levels
-    gain, y = float_rows(tree.triangle[layer], EIGHT), float_rows(tree.received[1, layer], EIGHT)
-    across, up = float_rows(tree.squares[0], EIGHT), float_rows(tree.squares[1], EIGHT)
-    candidate, step = float_rows(tree.candidates, EIGHT), gain[2 * layer] * arrival.unit
-    heights = len(levels) if arrival.parts == 2 else 1
+    rows, count, level = (
+        2 * len(tree.layers),
+        len(arrival.levels),
+        scalars(arrival.levels, np.float32),
+    )
+    gain, y, x = (
+        float_rows(tree.triangle, EIGHT),
+        float_rows(tree.received, EIGHT),
+        float_rows(tree.paths, EIGHT),
+    )
+    candidate, square = float_rows(tree.candidates, EIGHT), float_rows(arrival.weights, EIGHT)
+    step, later = gain[layer * (rows + 2)] * arrival.unit, 2 * layer + 2
+    heights, parents = count if arrival.parts == 2 else 1, (~layer & 1) * len(tree.distances)
     for path in range(alive):
-        x = float_rows(tree.paths[~layer & 1, path], EIGHT)
-        real = imaginary = splat(0.0, EIGHT)
-        for j in range(2 * layer + 2, 2 * streams, 2):
-            real += gain[j] * x[j] - gain[j + 1] * x[j + 1]
-            imaginary += gain[j] * x[j + 1] + gain[j + 1] * x[j]
-        real, imaginary = y[0] - real * arrival.unit, y[1] - imaginary * arrival.unit
-        for label in range(len(levels)):
-            a = real - step * levels[label]
-            b = imaginary - step * (levels[label] * (arrival.parts - 1))
-            across[label], up[label] = float_rows(tree.distances, EIGHT)[path] + a * a, b * b
-        for label in range(len(levels)):
+        known = (parents + path) * rows + later
+        real, imaginary = dot(COMPLEX, gain, layer * rows + later, x, known, rows - later, 1.0)
+        real, imaginary = (
+            y[later - 2] - real * arrival.unit,
+            y[later - 1] - imaginary * arrival.unit,
+        )
+        for height in range(heights):
+            error = imaginary - step * level[height] if heights > 1 else imaginary
+            square[height] = fma(error, error, float_rows(tree.distances, EIGHT)[path])
+        for label in range(count):
+            error = real - step * level[label]
             for height in range(heights):
-                node = (path * len(levels) + label) * heights + height
-                candidate[node] = across[label] + up[height]
+                node = (path * count + label) * heights + height
+                candidate[node] = fma(error, error, square[height])
 
 
 @inline
@@ -173,38 +171,40 @@ def _pick_nearest(tree: Tree, count: int, wanted: int) -> None:
 @inline
 def _extend(arrival: Arrival, tree: Tree, layer: int, alive: int) -> None:
     """Each survivor takes its parent's levels, and adds its own."""
-    (streams, m, _), levels = tree.llrs.shape, scalars(arrival.levels, np.float32)
-    old, new = (
-        scalars(tree.paths[~layer & 1], np.float32),
-        scalars(tree.paths[layer & 1], np.float32),
-    )
-    candidates, distances = (
-        scalars(tree.candidates, np.float32),
-        scalars(tree.distances, np.float32),
-    )
+    (_, streams, m, _), level = arrival.llrs.shape, scalars(arrival.levels, np.float32)
+    x, candidate = scalars(tree.paths, np.float32), scalars(tree.candidates, np.float32)
     size, mask, shift = 2 * streams * LANES, len(arrival.levels) - 1, m - m // arrival.parts
-    for path in range(alive):
-        for frame in range(LANES):
-            pick, own = scalars(tree.picks, np.int32)[path * LANES + frame], path * size + frame
-            distances[path * LANES + frame] = candidates[pick * LANES + frame]
-            new[own + 2 * layer * LANES] = levels[pick >> shift & mask]
-            new[own + (2 * layer + 1) * LANES] = levels[pick & mask] if shift else 0.0
-            for row in range(2 * layer + 2, 2 * streams):
-                new[own + row * LANES] = old[(pick >> m) * size + frame + row * LANES]
+    parents, children = (~layer & 1) * len(tree.distances), (layer & 1) * len(tree.distances)
+    for place in range(alive * LANES):
+        pick, frame = scalars(tree.picks, np.int32)[place], place & (LANES - 1)
+        scalars(tree.distances, np.float32)[place] = candidate[pick * LANES + frame]
+        own, parent = (
+            (children + place // LANES) * size + frame,
+            (parents + (pick >> m)) * size + frame,
+        )
+        x[own + 2 * layer * LANES] = level[pick >> shift & mask]
+        x[own + (2 * layer + 1) * LANES] = level[pick & mask] if shift else 0.0
+        for row in range(2 * layer + 2, 2 * streams):
+            x[own + row * LANES] = x[parent + row * LANES]
 
 
 @inline
-def _list_llrs(tree: Tree, alive: int, parts: int) -> None:
+def _list_llrs(arrival: Arrival, tree: Tree, time: int, alive: int) -> None:
     """A level's sign is its first bit, and folding it about its middle gives the next."""
-    (streams, m, _), distance = tree.llrs.shape, float_rows(tree.distances, EIGHT)
-    level, llr = float_rows(tree.paths[0], EIGHT), float_rows(tree.llrs, EIGHT)
-    for s in range(streams):
+    (_, streams, m, _), parts = arrival.llrs.shape, arrival.parts
+    level, distance = float_rows(tree.paths, EIGHT), float_rows(tree.distances, EIGHT)
+    llr, layers = float_rows(arrival.llrs, EIGHT), int_rows(tree.layers, EIGHT)
+    for layer in range(streams):
         for bit in range(m):
             zero = one = splat(np.inf, EIGHT)
+            first, middle = 2 * layer + bit % parts, 1 << (m - 1 - bit) // parts
             for path in range(alive):
-                row = 2 * (path * streams + s) + bit % parts
+                row = first + 2 * path * streams
                 negative = level[row] < 0.0
                 zero = where(negative, zero, minimum(zero, distance[path]))
                 one = where(negative, minimum(one, distance[path]), one)
-                level[row] = (1 << (m - 1 - bit) // parts) - absolute(level[row])
-            llr[s * m + bit] = minimum(maximum(one - zero, -LARGEST_LLR), LARGEST_LLR)
+                level[row] = middle - absolute(level[row])
+            clipped = minimum(maximum(one - zero, -LARGEST_LLR), LARGEST_LLR)
+            for s in range(streams):
+                place = (time * streams + s) * m + bit
+                llr[place] = where(layers[s] == layer, clipped, llr[place])

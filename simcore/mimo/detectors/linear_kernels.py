@@ -4,104 +4,85 @@ These are complex filters: both parts of a symbol have the same prior variance, 
 """
 
 from simcore.kernels.arrays import Array
-from simcore.kernels.binding import BoundKernel, bind
+from simcore.kernels.binding import BoundKernel, bind, invoke
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import splat
-from simcore.kernels.simd.memory import EIGHT, float_rows
+from simcore.kernels.simd.memory import EIGHT, Rows, float_rows
 from simcore.kernels.simd.vector import maximum
-from simcore.mimo.arrival import Arrival
-from simcore.mimo.linear import (
-    Filter,
-    RealModel,
-    dot,
-    estimate,
-    make_filter,
-    make_model,
-    prepare,
-    set_channel,
-)
-from simcore.modem.levels import exact_llrs, moments, prior_weight, weigh_levels
+from simcore.mimo.arrival import Arrival, demap
+from simcore.mimo.linear import Filter, Model, make_filter, make_model, set_channel
+from simcore.mimo.vectors import COMPLEX, energy
+from simcore.modem.levels import bit_llrs, moments, prior_weight, weigh_levels
 
 # ZF keeps a prior of this share of each column's energy, so that a singular channel has an answer.
 _ZF_RIDGE, _LEAST_PRIOR = 1e-12, 1e-30
 _LEAST_VARIANCE = 1e-13
 
 
-def mmse_model(arrival: Arrival) -> RealModel:
+def mmse_filter(arrival: Arrival, centred: bool = True) -> tuple[Model, Filter]:
     """Each part has half of a symbol's energy."""
-    return make_model(arrival.llrs.shape[1], len(arrival.levels), 2 * arrival.unit**2)
+    model = make_model(COMPLEX, arrival.llrs.shape[1], 2 * arrival.unit**2)
+    return model, make_filter(model, arrival.received, centred)
 
 
 def linear_detection(arrival: Arrival, forces_zeros: bool) -> BoundKernel:
-    linear = make_filter(arrival.llrs.shape[1])
-    return bind(_detect, arrival, mmse_model(arrival), linear, forces_zeros)
+    return bind(_detect, arrival, *mmse_filter(arrival), forces_zeros)
 
 
 def soft_cancellation(arrival: Arrival, priors: Array) -> BoundKernel:
-    linear = make_filter(arrival.llrs.shape[1])
-    return bind(_detect_with_priors, arrival, mmse_model(arrival), linear, priors)
+    return bind(_detect_with_priors, arrival, *mmse_filter(arrival, centred=False), priors)
 
 
 @kernel
-def _detect(arrival: Arrival, model: RealModel, linear: Filter, forces_zeros: bool) -> None:
-    length, streams, m, _ = arrival.llrs.shape
-    z, precision = float_rows(model.estimates, EIGHT), float_rows(linear.precisions, EIGHT)
-    weight, parts = float_rows(model.weights, EIGHT), arrival.parts
-    for time in range(length):
-        if time % arrival.coherence == 0:
-            set_channel(model, arrival.gains[time // arrival.coherence], arrival.unit, 2)
-            if forces_zeros:
-                _drop_priors(model)
-            prepare(linear, model)
-        estimate(linear, model, arrival.received[time], True)
-        llr = float_rows(arrival.llrs[time], EIGHT)
-        for s in range(streams):
-            for part in range(parts):
-                weigh_levels(arrival.levels, z[2 * s + part], precision[2 * s + part], weight)
-                exact_llrs(weight, m // parts, llr, s * m + part, parts)
-
-
-@inline
-def _drop_priors(model: RealModel) -> None:
-    for j in range(len(model.priors)):
-        column = float_rows(model.columns[j], EIGHT)
-        energy = dot(column, 0, column, 0, j + 1)
-        float_rows(model.priors, EIGHT)[j] = energy * _ZF_RIDGE + _LEAST_PRIOR
+def _detect(arrival: Arrival, model: Model, linear: Filter, forces_zeros: bool) -> None:
+    (length, streams, m, _), llr = arrival.llrs.shape, float_rows(arrival.llrs, EIGHT)
+    z, p = float_rows(model.estimates, EIGHT), float_rows(linear.precisions, EIGHT)
+    for draw in range(len(arrival.gains)):
+        set_channel(model, arrival.gains, draw, arrival.unit, 2)
+        for s in range(streams if forces_zeros else 0):
+            own = energy(COMPLEX, float_rows(model.columns, EIGHT), 2 * s * streams, 2 * s + 2)
+            float_rows(model.priors, EIGHT)[s] = own * _ZF_RIDGE + _LEAST_PRIOR
+        invoke(linear.prepare, ())
+        for time in range(draw * arrival.coherence, min((draw + 1) * arrival.coherence, length)):
+            invoke(linear.estimate, (time,))
+            for s in range(streams):
+                first = (time * streams + s) * m
+                demap(arrival, (z[2 * s], z[2 * s + 1]), (p[s], p[s]), True, llr, first)
 
 
 @kernel
-def _detect_with_priors(arrival: Arrival, model: RealModel, linear: Filter, priors: Array) -> None:
-    length, streams, m, _ = arrival.llrs.shape
+def _detect_with_priors(arrival: Arrival, model: Model, linear: Filter, priors: Array) -> None:
+    (length, streams, m, _), parts = arrival.llrs.shape, arrival.parts
     z, precision = float_rows(model.estimates, EIGHT), float_rows(linear.precisions, EIGHT)
-    weight, parts = float_rows(model.weights, EIGHT), arrival.parts
+    llr, prior = float_rows(arrival.llrs, EIGHT), float_rows(priors, EIGHT)
+    weight, bits = float_rows(arrival.weights, EIGHT), m // parts
     for time in range(length):
         if time % arrival.coherence == 0:
-            set_channel(model, arrival.gains[time // arrival.coherence], arrival.unit, 2)
-        _expect(arrival, model, priors[time])
-        prepare(linear, model)
-        estimate(linear, model, arrival.received[time], False)
-        llr, prior = float_rows(arrival.llrs[time], EIGHT), float_rows(priors[time], EIGHT)
+            set_channel(model, arrival.gains, time // arrival.coherence, arrival.unit, 2)
+        for s in range(streams):
+            _expect(arrival, model, s, prior, (time * streams + s) * m)
+        invoke(linear.prepare, ())
+        invoke(linear.estimate, (time,))
         for s in range(streams):
             for part in range(parts):
-                weigh_levels(arrival.levels, z[2 * s + part], precision[2 * s + part], weight)
+                first = (time * streams + s) * m + part
+                weigh_levels(arrival.levels, z[2 * s + part], precision[s], weight)
                 for label in range(len(arrival.levels)):
-                    weight[label] += prior_weight(label, m // parts, prior, s * m + part, parts)
-                exact_llrs(weight, m // parts, llr, s * m + part, parts)
-        for bit in range(streams * m):
-            llr[bit] -= prior[bit]
+                    weight[label] += prior_weight(label, bits, prior, first, parts)
+                bit_llrs(weight, bits, True, llr, first, parts)
+    for bit in range(length * streams * m):
+        llr[bit] -= prior[bit]
 
 
 @inline
-def _expect(arrival: Arrival, model: RealModel, priors: Array) -> None:
-    """Give the model each symbol's mean and variance, from the LLRs of its bits, (S, m, 8)."""
-    (streams, m, _), parts = priors.shape, arrival.parts
-    weight, prior = float_rows(model.weights, EIGHT), float_rows(priors, EIGHT)
-    precision = float_rows(model.priors, EIGHT)
-    for s in range(streams):
-        total = splat(0.0, EIGHT)
-        for part in range(parts):
-            for label in range(len(arrival.levels)):
-                weight[label] = prior_weight(label, m // parts, prior, s * m + part, parts)
-            mean, variance = moments(arrival.levels, weight)
-            float_rows(model.means, EIGHT)[2 * s + part], total = mean, total + variance
-        precision[2 * s] = precision[2 * s + 1] = 2.0 / maximum(total, _LEAST_VARIANCE)
+def _expect(arrival: Arrival, model: Model, s: int, prior: Rows, first: int) -> None:
+    """Give the model the mean and the variance of symbol s, from the priors of its bits."""
+    weight, parts, total = float_rows(arrival.weights, EIGHT), arrival.parts, splat(0.0, EIGHT)
+    for part in range(parts):
+        for label in range(len(arrival.levels)):
+            weight[label] = prior_weight(
+                label, arrival.llrs.shape[2] // parts, prior, first + part, parts
+            )
+        mean, variance = moments(arrival.levels, weight)
+        float_rows(model.means, EIGHT)[2 * s + part], total = mean, total + variance
+    float_rows(model.priors, EIGHT)[s] = 2.0 / maximum(total, _LEAST_VARIANCE)

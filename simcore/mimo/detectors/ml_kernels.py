@@ -21,7 +21,7 @@ from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
 from simcore.kernels.simd.vector import Vector, maximum
 from simcore.mimo.arrival import Arrival
 from simcore.modem.gray import Modulation
-from simcore.modem.levels import exact_llrs, prior_weight
+from simcore.modem.levels import bit_llrs, prior_weight
 
 
 class Search(NamedTuple):
@@ -58,10 +58,10 @@ def _detect(arrival: Arrival, state: Search, priors: Array) -> None:
         _weigh(state, arrival.received[time], priors[time])
         for row in range(1 << high):
             sums[row] = _log_total(leaves, row << low, 1, 1 << low)
-        exact_llrs(sums, high, found, 0, 1)
+        bit_llrs(sums, high, True, found, 0, 1)
         for column in range(1 << low):
             sums[column] = _log_total(leaves, column, 1 << low, 1 << high)
-        exact_llrs(sums, low, found, high, 1)
+        bit_llrs(sums, low, True, found, high, 1)
         llr, prior = float_rows(arrival.llrs[time], EIGHT), float_rows(priors[time], EIGHT)
         for s in range(streams):
             for bit in range(m):

@@ -16,7 +16,6 @@ from simcore.kernels.binding import BoundKernel, bind, in_order
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import splat, sqrt
 from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
-from simcore.mimo.qr import project_out
 
 
 class MmseFilter(NamedTuple):
@@ -54,7 +53,7 @@ def prepare_mmse(mmse: MmseFilter, gains: Array, scale: float) -> None:
             column[4 * r], column[4 * r + 1] = gain[entry] * scale, gain[entry + 1] * scale
         column[4 * j + 2] = zero + 1.0
         for i in range(j):
-            project_out(column, float_rows(mmse.basis[i], EIGHT), 4 * (i + 1))
+            _remove_projection(column, float_rows(mmse.basis[i], EIGHT), 4 * (i + 1))
         _normalise(column, 4 * (j + 1))
     for s in range(streams):
         _form_weights(mmse, s)
@@ -71,6 +70,18 @@ def detect_mmse(mmse: MmseFilter, received: Array, llrs: Array) -> None:
             for r in range(0, 2 * streams, 2):
                 total += weight[first + r] * y[r] + weight[first + r + 1] * y[r + 1]
             llr[s] = total
+
+
+@inline
+def _remove_projection(column: Rows, unit: Rows, rows: int) -> None:
+    """column −= (unitᴴ column) unit."""
+    real = imaginary = splat(0.0, EIGHT)
+    for r in range(0, rows, 2):
+        real += unit[r] * column[r] + unit[r + 1] * column[r + 1]
+        imaginary += unit[r] * column[r + 1] - unit[r + 1] * column[r]
+    for r in range(0, rows, 2):
+        column[r] -= real * unit[r] - imaginary * unit[r + 1]
+        column[r + 1] -= real * unit[r + 1] + imaginary * unit[r]
 
 
 @inline

@@ -22,14 +22,14 @@ from simcore.kernels.simd.memory import (
     int_rows,
 )
 from simcore.kernels.simd.vector import Vector
-from simcore.mimo.arrival import Arrival, Decider
-from simcore.mimo.detectors.linear_kernels import mmse_model
-from simcore.mimo.linear import Filter, RealModel, estimate, make_filter, prepare, set_channel
-from simcore.modem.levels import exact_llrs, weigh_levels
+from simcore.mimo.arrival import Arrival, Decider, demap
+from simcore.mimo.detectors.linear_kernels import mmse_filter
+from simcore.mimo.linear import Filter, Model, set_channel
+from simcore.mimo.vectors import COMPLEX, subtract
 
 
 class Canceller(NamedTuple):
-    model: RealModel
+    model: Model
     linear: Filter
     estimates: Array  # (T, S, 2, 8): the filter's z.
     precisions: Array  # (draws, S, 8): its p.
@@ -41,8 +41,7 @@ class Canceller(NamedTuple):
 def successive_cancellation(arrival: Arrival, decider: Decider) -> BoundKernel:
     draws, streams = arrival.gains.shape[:2]
     state = Canceller(
-        model=mmse_model(arrival),
-        linear=make_filter(streams),
+        *mmse_filter(arrival),
         estimates=float_buffer(len(arrival.received), streams, 2),
         precisions=float_buffer(draws, streams),
         merits=float_buffer(streams),
@@ -65,65 +64,63 @@ def _detect(arrival: Arrival, state: Canceller, decider: Decider) -> None:
             best, chosen = where(better, merit[s], best), where(better, s, chosen)
         for s in range(streams):
             merit[s] = where((chosen == s) | (merit[s] < 0.0), -np.inf, splat(0.0, EIGHT))
-        _demap(arrival, state, chosen, decider.llrs)
+        _demap(arrival, state, chosen, float_rows(decider.llrs, EIGHT))
         if turn + 1 < streams:
             int_rows(state.chosen, EIGHT)[0] = chosen
             invoke(decider.run, (state.chosen,))
-            _cancel(arrival, state.column, chosen, decider.symbols)
+            column, symbols = float_rows(state.column, EIGHT), float_rows(decider.symbols, EIGHT)
+            _cancel(arrival, column, chosen, symbols)
 
 
 @inline
 def _filter(arrival: Arrival, state: Canceller) -> None:
     length, streams, model = len(arrival.received), len(state.merits), state.model
     precision, merit = float_rows(state.linear.precisions, EIGHT), float_rows(state.merits, EIGHT)
+    z, estimate = float_rows(model.estimates, EIGHT), float_rows(state.estimates, EIGHT)
     for time in range(length):
         if time % arrival.coherence == 0:
             draw = time // arrival.coherence
-            set_channel(model, arrival.gains[draw], arrival.unit, 2)
-            prepare(state.linear, model)
+            set_channel(model, arrival.gains, draw, arrival.unit, 2)
+            invoke(state.linear.prepare, ())
             for s in range(streams):
-                float_rows(state.precisions[draw], EIGHT)[s] = precision[2 * s]
-                sinr = precision[2 * s] / float_rows(model.priors, EIGHT)[2 * s]
+                float_rows(state.precisions, EIGHT)[draw * streams + s] = precision[s]
+                sinr = precision[s] / float_rows(model.priors, EIGHT)[s]
                 merit[s] += log1p(sinr) * min(arrival.coherence, length - time)
-        estimate(state.linear, model, arrival.received[time], True)
+        invoke(state.linear.estimate, (time,))
         for j in range(2 * streams):
-            float_rows(state.estimates[time], EIGHT)[j] = float_rows(model.estimates, EIGHT)[j]
+            estimate[2 * streams * time + j] = z[j]
 
 
 @inline
-def _demap(arrival: Arrival, state: Canceller, chosen: Vector, llrs: Array) -> None:
-    """Write the chosen stream's LLRs to `llrs`, and to their place in the arrival's."""
-    (length, streams, m, _), parts = arrival.llrs.shape, arrival.parts
-    own, weight = float_rows(llrs, EIGHT), float_rows(state.model.weights, EIGHT)
+def _demap(arrival: Arrival, state: Canceller, chosen: Vector, own: Rows) -> None:
+    """Write the chosen stream's LLRs to `own`, and to their place in the arrival's."""
+    (length, streams, m, _), llr = arrival.llrs.shape, float_rows(arrival.llrs, EIGHT)
+    estimate, precision = float_rows(state.estimates, EIGHT), float_rows(state.precisions, EIGHT)
     for time in range(length):
-        precisions = float_rows(state.precisions[time // arrival.coherence], EIGHT)
-        precision = _pick(precisions, 0, 1, chosen, streams)
-        for part in range(parts):
-            z = _pick(float_rows(state.estimates[time], EIGHT), part, 2, chosen, streams)
-            weigh_levels(arrival.levels, z, precision, weight)
-            exact_llrs(weight, m // parts, own, time * m + part, parts)
-        llr = float_rows(arrival.llrs[time], EIGHT)
+        p = _pick(precision, time // arrival.coherence * streams, 1, chosen, streams)
+        real = _pick(estimate, 2 * streams * time, 2, chosen, streams)
+        imaginary = _pick(estimate, 2 * streams * time + 1, 2, chosen, streams)
+        demap(arrival, (real, imaginary), (p, p), True, own, time * m)
         for s in range(streams):
             for bit in range(m):
-                llr[s * m + bit] = where(chosen == s, own[time * m + bit], llr[s * m + bit])
+                place = (time * streams + s) * m + bit
+                llr[place] = where(chosen == s, own[time * m + bit], llr[place])
 
 
 @inline
-def _cancel(arrival: Arrival, gains: Array, chosen: Vector, symbols: Array) -> None:
+def _cancel(arrival: Arrival, column: Rows, chosen: Vector, x: Rows) -> None:
     """Take the chosen stream out of the signal, and its column out of the channel."""
-    streams, column, x = len(gains), float_rows(gains, EIGHT), float_rows(symbols, EIGHT)
-    for time in range(len(symbols)):
-        if time % arrival.coherence == 0:
-            for r in range(streams):
-                row = float_rows(arrival.gains[time // arrival.coherence, r], EIGHT)
-                for part in range(2):
-                    column[2 * r + part] = _pick(row, part, 2, chosen, streams)
-                for j in range(2 * r, 2 * streams):
-                    row[j] = where(chosen == j >> 1, 0.0, row[j])
-        y, real, imaginary = float_rows(arrival.received[time], EIGHT), x[2 * time], x[2 * time + 1]
-        for r in range(0, 2 * streams, 2):
-            y[r] -= column[r] * real - column[r + 1] * imaginary
-            y[r + 1] -= column[r] * imaginary + column[r + 1] * real
+    length, streams, _, _ = arrival.received.shape
+    gain, y = float_rows(arrival.gains, EIGHT), float_rows(arrival.received, EIGHT)
+    for time in range(length):
+        for r in range(0 if time % arrival.coherence else streams):
+            row = 2 * streams * (time // arrival.coherence * streams + r)
+            for part in range(2):
+                column[2 * r + part] = _pick(gain, row + part, 2, chosen, streams)
+            for j in range(2 * r, 2 * streams):
+                gain[row + j] = where(chosen == j >> 1, 0.0, gain[row + j])
+        symbol = x[2 * time], x[2 * time + 1]
+        subtract(COMPLEX, y, 2 * streams * time, symbol, column, 0, 2 * streams)
 
 
 @inline

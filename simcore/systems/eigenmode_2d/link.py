@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.channels.eigenmodes import Eigenmodes, draw_eigenvalues, make_eigenmodes
-from simcore.channels.fading import row_product
 from simcore.codes.counting import close_frames
 from simcore.codes.message import MessageLayout
 from simcore.codes.polar.approximations import RCA
@@ -28,9 +27,10 @@ from simcore.kernels.simd.memory import EIGHT, LANES, float_buffer, float_rows
 from simcore.kernels.simd.random import fill_normal
 from simcore.kernels.simd.tables import look_up, tabulate
 from simcore.mimo.mapping import collect, form_symbols, modulate
+from simcore.mimo.vectors import COMPLEX, dot
 from simcore.modem.gray import Modulation
 from simcore.modem.information import bit_level_snrs
-from simcore.modem.levels import exact_llrs, weigh_levels
+from simcore.modem.levels import bit_llrs, weigh_levels
 from simcore.scenario.choices import filled
 from simcore.systems.eigenmode_2d.design import ranks, snr_per_gain
 from simcore.systems.eigenmode_2d.scenario import Eigenmode2dScenario
@@ -219,9 +219,9 @@ def _propagate_qam(state: ChannelState, qam: Qam, stream: Array) -> None:
                 float_rows(state.symbols[time], EIGHT),
                 float_rows(state.received[time], EIGHT),
             )
-            leaked = row_product(errors, x, 0, streams if state.leakage else 0)
+            leaked = dot(COMPLEX, errors, 0, x, 0, 2 * streams if state.leakage else 0, 1.0)
             for part in range(2):
                 disturbance = noise[2 * s + part] * state.noise + leaked[part] * state.leakage
                 y = amplitude * x[2 * s + part] + disturbance * 0.5
                 weigh_levels(qam.levels, step * y, step * step, weight)
-                exact_llrs(weight, m // 2, float_rows(qam.grid[time, s], EIGHT), part, 2)
+                bit_llrs(weight, m // 2, True, float_rows(qam.grid[time, s], EIGHT), part, 2)

@@ -120,7 +120,7 @@ def _simulate(
 def _simulate_any(
     ends: Transceiver, stream: Array, frames: int, state: AnyLink, counted: int
 ) -> None:
-    gains, received, grid, coherence, _, _, unit = state.arrival
+    gains, received, grid, coherence, _, _, unit, _ = state.arrival
     for done in range(0, frames, LANES):
         for word in range(len(state.places)):
             send(ends, stream, word)
