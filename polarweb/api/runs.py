@@ -28,7 +28,7 @@ from polarweb.runs.access import Right, find, find_simulated
 from polarweb.runs.codes import design_at
 from polarweb.runs.controls import ORDERS, RunSelection
 from polarweb.runs.curves import RunCurve, curve_of
-from polarweb.runs.forms import LabelForm, RunFilter
+from polarweb.runs.forms.runs import LabelForm, RunFilter
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.listing import for_listing
 from polarweb.runs.models import Description, Run, State

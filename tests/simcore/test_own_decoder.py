@@ -237,7 +237,7 @@ def test_a_function_can_find_its_own_snr():
     [
         awgn(code__crc="crc6"),
         mimo(code__scheme="1d", code__k=8),
-        eigenmode(code__design="instantaneous"),
+        eigenmode(code__design="instantaneous", sweep__values=[-4]),
         *(pytest.param(each(), marks=pytest.mark.slow) for each in (spatial, lattice, stbc)),
     ],
     ids=lambda fields: fields["system"],

@@ -15,7 +15,7 @@ from simcore.atlas.presets import all_presets
 from simcore.figures.description import Figure, Scale
 from simcore.figures.files import DATA_KINDS, PLOT_KINDS
 from simcore.figures.screen import plotly_figure
-from tests.scenarios import awgn, counts
+from tests.scenarios import awgn, counts, turbo
 from tests.site.test_imports import upload
 from tests.site.working import work_off
 
@@ -94,9 +94,10 @@ def test_a_tab_with_nothing_to_show_is_not_offered(signed_in, start):
     def views(address):
         return signed_in.get(address).context["comparison"].views
 
-    one, alike, longer = start(), start(awgn(code__construction="pw")), start(awgn(code__n=256))
+    one, alike = start(), start(awgn(code__construction="pw"))
+    short, longer = (start(awgn(code__n=n, **turbo(40))) for n in (128, 256))
 
-    assert views(f"/compare/?runs={one.pk},{longer.pk}&view=designs") == ["curves", "needed"]
+    assert views(f"/compare/?runs={short.pk},{longer.pk}&view=designs") == ["curves", "needed"]
     assert views(f"/compare/?runs={one.pk},{alike.pk}") == ["curves", "needed", "designs"]
     assert views("/atlas/lattice-table/") == ["designs"]
 

@@ -101,7 +101,12 @@ def test_the_preview_names_the_fields_that_apply_even_while_another_is_wrong(sig
     usual, other = applicable(), applicable(code__scheme="1d", decoder__kind="scl", code__crc="0X7")
 
     assert usual - other == {"code.mapping"}
-    assert other - usual == {"code.frame", "decoder.list_size", "code.crc_bits"}
+    assert other - usual == {
+        "code.frame",
+        "decoder.list_size",
+        "decoder.crc_tries",
+        "code.crc_bits",
+    }
 
 
 def test_the_preview_shows_the_rate_and_both_axes(signed_in):

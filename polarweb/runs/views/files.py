@@ -9,8 +9,8 @@ from polarweb.common.slow_requests import slow_turn
 from polarweb.runs.access import find, find_simulated
 from polarweb.runs.codes import design_at, explicit_scenario, position_lists
 from polarweb.runs.curves import curve_of
+from polarweb.runs.forms.vectors import VectorForm
 from polarweb.runs.models import Run
-from polarweb.runs.vectors import VectorForm
 
 
 def scenario(request: SignedInRequest, run_id: int) -> HttpResponse:

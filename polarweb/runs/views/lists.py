@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.common.paging import PAGE_SIZE
 from polarweb.runs.access import Right, find
-from polarweb.runs.forms import RunFilter
+from polarweb.runs.forms.runs import RunFilter
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.listing import RunRow, folded, folded_rows, for_listing, run_rows
 from polarweb.runs.models import SavedScenario

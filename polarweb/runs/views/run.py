@@ -15,7 +15,7 @@ from polarweb.plots.panels import curve_pictures, pictures
 from polarweb.runs.access import Right, find, find_simulated, why_not
 from polarweb.runs.controls import RunSelection, relabel_run, restart_run, run_again
 from polarweb.runs.curves import ImportedTable, RunCurve, curve_of
-from polarweb.runs.forms import LabelForm
+from polarweb.runs.forms.runs import LabelForm
 from polarweb.runs.lifecycle import start_run
 from polarweb.runs.models import Run
 from polarweb.runs.uploads import design_upload, lacks_designs

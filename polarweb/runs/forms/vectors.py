@@ -14,7 +14,7 @@ _MOST_LLRS, _MOST_SECONDS = 2**23, 10
 _LOCALLY = "For more, use the command simcore frames."
 
 
-def why_no_frames(run: Run) -> str:
+def _why_no_frames(run: Run) -> str:
     if run.design_only:
         return "This run only designs, so it has no frames."
     if problem := why_no_vectors(run.scenario):
@@ -38,7 +38,7 @@ class VectorForm(forms.Form):
     kind = forms.ChoiceField(label="Format", choices=list(VECTOR_KINDS.items()))
 
     def __init__(self, run: Run, data: dict[str, str] | None) -> None:
-        if fault := why_no_frames(run):
+        if fault := _why_no_frames(run):
             raise Refused(fault)
         super().__init__(data, label_suffix="")
         shown = [point["x"] for point in RunCurve(run).points]  # Not the looks that found them.
