@@ -133,6 +133,7 @@ def _recipe(combinations: Combinations) -> dict[str, Any]:
 
 def _default_name(grid: Grid) -> str:
     varied = (
-        " and ".join(path.rpartition(".")[2] for path in dimension) for dimension in grid.dimensions
+        " and ".join(path.removesuffix(".kind").rpartition(".")[2] for path in dimension)
+        for dimension in grid.dimensions
     )
     return f"{grid.recipe['shared'].get('system')}: {' × '.join(varied)}".replace("_", " ")[:200]

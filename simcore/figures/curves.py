@@ -16,7 +16,6 @@ from simcore.figures.description import Look, look
 from simcore.figures.rates import baseline_look
 from simcore.interface import Axis, Fact, Overlay, Point
 from simcore.points import FALSE_ALARM_RATE, labelled, rate_of, rates_in
-from simcore.scenario.baseline import baseline_name
 from simcore.scenario.model import Scenario
 from simcore.stats.crossing import Crossing, find_crossing
 from simcore.systems import system_of
@@ -151,7 +150,7 @@ class Curve(PlottedCurve, ABC):
     @property
     def baseline(self) -> tuple[str, Look] | None:
         """The name and the look of its second decoder, for a legend."""
-        name = baseline_name(self.scenario)
+        name = self.scenario.baseline_name()
         return (name, baseline_look(self.look)) if name else None
 
     @abstractmethod

@@ -44,7 +44,8 @@ def error_rate_figure(curves: Sequence[PlottedCurve], axis: Axis, rate: str) -> 
     for curve in curves:
         every += (points := curve.rates(axis))
         series += rate_series(curve.key, curve.name, curve.look, points, rate)
-        series += baseline_series(curve.key, curve.name, curve.look, points, rate)
+        if isinstance(curve, Curve) and (second := curve.baseline):
+            series += baseline_series(curve.key, curve.name, curve.look, points, rate, second[0])
         overlays = overlays_of(curve, rate)
         guides += overlay_series(curve.key, curve.name, curve.look, points, overlays)
     titles = dict.fromkeys(curve.fer_title for curve in curves if curve.has_rates)

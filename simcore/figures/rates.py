@@ -58,13 +58,13 @@ def rate_series(key: str, name: str, look: Look, points: list[Point], rate: str)
 
 
 def baseline_series(
-    key: str, name: str, look: Look, points: list[Point], rate: str
+    key: str, name: str, look: Look, points: list[Point], rate: str, decoder: str
 ) -> list[Series]:
-    """Nothing if the curve has none."""
+    """Of the curve with this name and look. Nothing if it has no baseline."""
     if not (points and rate in points[0].get("baseline", ())):
         return []
-    theirs = list(map(baseline_point, points))
-    drawn = rate_series(key, f"{name}, baseline", baseline_look(look), theirs, rate)
+    label, theirs = f"{name}, baseline {decoder}", list(map(baseline_point, points))
+    drawn = rate_series(key, label, baseline_look(look), theirs, rate)
     return [replace(series, of_baseline=True) for series in drawn]
 
 

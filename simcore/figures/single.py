@@ -29,7 +29,7 @@ def figure_of(scenario: Scenario, points: list[Point]) -> Figure:
     name = scenario.name + f" ({formatting.ESTIMATED})" * scenario.importance_sampling
     rate = own_rate(points[0])
     series = rate_series("", name, look(0), rising, rate)
-    series += baseline_series("", name, look(0), rising, rate)
+    series += baseline_series("", name, look(0), rising, rate, scenario.baseline_name())
     counted = [overlay for overlay in system.overlays(scenario) if overlay.key in points[0]]
     series += overlay_series("", name, look(0), rising, counted)
     title = system.fer_title if rate == "fer" else RATES[rate].title

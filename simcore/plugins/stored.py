@@ -16,6 +16,7 @@ from pydantic import Field, PrivateAttr, ValidationError, create_model
 from simcore.engine.pairing import PAIRED_KEYS
 from simcore.interface import Axis, Code, Counter, Fact, Link, OnProgress, System, Tally
 from simcore.registry import all_parts
+from simcore.scenario.baseline import decoder_name, with_decoder
 from simcore.scenario.choices import Chooses
 from simcore.scenario.errors import Problem, ScenarioError
 from simcore.scenario.fields import Shown, all_fields, flatten, marks, nest
@@ -61,6 +62,13 @@ class StandIn(Scenario):
 
     def baseline_scenario(self) -> Scenario | None:
         return None if self._missing else self._nearest
+
+    def baseline_name(self) -> str:
+        table = self.to_dict().get("baseline") or {}
+        if table and self._nearest:
+            with suppress(ScenarioError):  # The baseline may be what is missing.
+                return decoder_name(with_decoder(self._nearest, table))
+        return table.get("kind", "")
 
     def __getattr__(self, name: str) -> Any:
         try:

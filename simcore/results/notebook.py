@@ -56,7 +56,8 @@ def _image(curve: PlottedCurve) -> str:
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     body = "".join(_row("td", row) for row in rows)
-    return f"<table><thead>{_row('th', headers)}</thead><tbody>{body}</tbody></table>"
+    head = f"<thead>{_row('th', headers)}</thead>"
+    return f'<table>{head}<tbody style="white-space: nowrap">{body}</tbody></table>'
 
 
 def _row(tag: str, cells: Sequence[str]) -> str:

@@ -98,12 +98,10 @@ def kind_of(scenario: "Scenario") -> str:
     return scenario.to_dict()["decoder"].get("kind") or next(implied)
 
 
-def baseline_name(scenario: "Scenario") -> str:
-    """Such as SCL-8, or nothing if it has none. Where a plug-in is missing, it is the bare kind."""
-    if scenario.stand_in_system() or not (second := scenario.baseline_scenario()):
-        return scenario.by_path().get("baseline.kind") or ""
-    part = next(part for table, part in second.chosen_parts() if table == "decoder")
-    return filled(part, second.__dict__["decoder"]).summary()
+def decoder_name(scenario: "Scenario") -> str:
+    """Such as SCL-8."""
+    part = next(part for table, part in scenario.chosen_parts() if table == "decoder")
+    return filled(part, scenario.__dict__["decoder"]).summary()
 
 
 def _implied(decoder: type[Table]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from simcore.registry import Part
-from simcore.scenario.baseline import with_baseline_filled, with_decoder
+from simcore.scenario.baseline import decoder_name, with_baseline_filled, with_decoder
 from simcore.scenario.choices import own_limit_problems
 from simcore.scenario.errors import Problem, ScenarioError, refusal
 from simcore.scenario.fields import OnlyWithout, Shown, When, all_fields, flatten, nest
@@ -211,6 +211,11 @@ class Scenario(Table):
     def baseline_scenario(self) -> "Scenario | None":
         """The same link with that decoder in place of its own."""
         return with_decoder(self, self.to_dict()["baseline"]) if self.has_baseline else None
+
+    def baseline_name(self) -> str:
+        """That decoder's name in a legend. It is empty if there is none."""
+        second = self.baseline_scenario()
+        return decoder_name(second) if second else ""
 
     def stand_in_system(self) -> Any:
         """See `plugins.stored`."""

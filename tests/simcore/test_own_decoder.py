@@ -217,7 +217,7 @@ def test_a_functions_result_is_never_taken_for_its_baselines():
     assert resumed["resume"] == simcore.run(deeper, decoder=hard, jobs=2)["resume"]
     assert [trace.name for trace in simcore.plot(result).data if trace.mode == "lines+markers"] == [
         "hard (128, 64), GA, CRC-6",
-        "hard (128, 64), GA, CRC-6, baseline",
+        "hard (128, 64), GA, CRC-6, baseline SCL-8",
     ]
     for other in (None, built_in):
         with pytest.raises(simcore.ScenarioError, match="decoder"):

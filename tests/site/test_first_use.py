@@ -6,7 +6,6 @@ import pytest
 
 import simcore
 from polarweb.editor.forms.scenario import ScenarioForm
-from simcore.scenario.baseline import baseline_name
 from simcore.systems import all_systems
 from tests.scenarios import awgn, eigenmode, lattice, mimo, spatial, stbc
 from tests.site.working import work_off
@@ -16,8 +15,8 @@ from tests.site.working import work_off
 def test_a_baseline_is_named_as_its_decoder_is(link):
     paired = simcore.load(link(baseline__kind="scl", baseline__list_size=4))
 
-    assert baseline_name(paired) == "SCL-4"
-    assert baseline_name(simcore.load(link())) == ""
+    assert paired.baseline_name() == "SCL-4"
+    assert simcore.load(link()).baseline_name() == ""
 
 
 def test_the_legends_name_a_runs_baseline(signed_in, start):

@@ -169,7 +169,7 @@ def test_a_baseline_is_drawn_kept_by_the_form_and_topped_up(signed_in, api, star
     assert counts(work_off(run)["points"]) == counts(fresh["points"])
     page = signed_in.get(f"/runs/{run.pk}/")
     assert "Against the baseline" in page.text
-    assert ", baseline}" in signed_in.get(f"/compare/export.tex?runs={run.pk}").text
+    assert ", baseline SCL-{}2}" in signed_in.get(f"/compare/export.tex?runs={run.pk}").text
     texts = signed_in.get(f"/runs/{run.pk}/copy/").context["form"].texts
     signed_in.post("/scenarios/new/", texts | {"system": run.system, "action": "run"})
     assert Run.objects.latest("pk").definition["baseline"] == run.definition["baseline"]
