@@ -38,6 +38,11 @@ def test_frames_are_offered_at_the_points_that_a_run_shows(signed_in, start):
     assert list(map(float, offered)) == shown
 
 
+@pytest.mark.parametrize("system", all_systems())
+def test_a_blank_form_keeps_advanced_folded(signed_in, system):
+    assert 'id="advanced">' in signed_in.get("/scenarios/new/", {"system": system}).text
+
+
 def test_advanced_fields_stand_under_their_tables():
     sections = ScenarioForm(all_systems()["polar-awgn"]).advanced_sections
     where = {row.spec.path: title for title, rows in sections.items() for row in rows}

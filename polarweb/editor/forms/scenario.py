@@ -74,7 +74,7 @@ class ScenarioForm(forms.Form):
     def has_advanced_values(self) -> bool:
         """Whoever copies a run may not know of them, as of the limits that a top-up writes."""
         return any(
-            (self[path].value() or spec.default) != spec.default
+            self[path].value() not in (None, "", _text(spec, spec.default))
             for path, spec in self.specs.items()
             if spec.shown.advanced and (spec.kind is Kind.CHOICE or not spec.default)
         )
