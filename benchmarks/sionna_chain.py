@@ -67,9 +67,8 @@ def mimo_link() -> Block:
     A channel is broadcast over its symbols where the detector allows that, which saves it work.
     """
     streams, antennas = fields["channel.streams"], fields["channel.rx_antennas"]
-    length, error, rice = (
-        fields[f] for f in ("code.time_length", "channel.csi_error", "channel.k_factor")
-    )
+    length = fields["code.time_length"]
+    error, rice = fields["channel.csi_error"], fields["channel.k_factor"]
     m, coherence = n // (streams * length), fields.get("channel.coherence", length)
     mapper, detector, noise = Mapper("qam", m), mimo_detector(streams, m), 10 ** (-x_db / 10)
     sides = (fields["channel.rho_tx"], streams), (fields["channel.rho_rx"], antennas)
@@ -78,17 +77,16 @@ def mimo_link() -> Block:
     broadcasts = fields["detector.kind"] not in ("ep", "k-best")
 
     def llrs(codewords: Any) -> Any:
-        symbols = (
-            mapper(codewords).reshape(-1, streams, length).mT.reshape(-1, coherence, streams, 1)
-        )
+        grid = mapper(codewords).reshape(-1, streams, length).mT
+        symbols = grid.reshape(-1, coherence, streams, 1)
         scattered = correlate(complex_normal([len(symbols), 1, antennas, streams]))
         true = known = (scattered + math.sqrt(rice)) * math.sqrt((1 - error) / (rice + 1) / streams)
         if error:
             true = known + complex_normal(known.shape) * math.sqrt(error / streams)
         received = awgn((true @ symbols)[..., 0], noise)
-        matrices = known, covariance
+        matrices = [known, covariance]
         if not broadcasts:
-            matrices = (matrix.expand(*received.shape[:2], -1, -1) for matrix in matrices)
+            matrices = [matrix.expand(*received.shape[:2], -1, -1) for matrix in matrices]
         found = detector(received, *matrices)
         return found.reshape(-1, length, streams, m).transpose(1, 2).reshape(-1, n)
 

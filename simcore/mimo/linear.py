@@ -127,10 +127,8 @@ def _invert_row(field: Field, factors: _Factors, j: int, prior: Vector) -> None:
         row[first + size + width - 1], row[first + size] = imaginary * factor, real * factor
         excess += energy(field, row, first + size, width)
     share = 1.0 / (1.0 + excess)
-    precision[j], factor = (
-        maximum((precision[j] - prior * excess) * share, 0.0),
-        share / scale[2 * j],
-    )
+    precision[j] = maximum((precision[j] - prior * excess) * share, 0.0)
+    factor = share / scale[2 * j]
     for place in range(first, (j + 1) * rows):
         row[place] *= factor
 
@@ -143,10 +141,8 @@ def _estimate(model: Model, factors: _Factors, received: Array, centred: bool, t
     for r in range(rows):
         residual[r] = float_rows(received, EIGHT)[time * rows + r] * _ROOT_TWO
     for j in range(0 if centred else count):
-        expected, column = (
-            (mean[j * width], mean[(j + 1) * width - 1]),
-            float_rows(model.columns, EIGHT),
-        )
+        expected = mean[j * width], mean[(j + 1) * width - 1]
+        column = float_rows(model.columns, EIGHT)
         subtract(field, residual, 0, expected, column, j * rows, (j + 1) * width)
     for j in range(count):
         _reflect(field, factors, j, residual, 0, z, j * width)

@@ -21,10 +21,8 @@ def triangulate(columns: Array, triangles: Array, which: int) -> None:
     streams, rows = len(columns), 2 * columns.shape[1]
     column, entry = float_rows(columns, EIGHT), float_rows(triangles, EIGHT)
     for s in range(streams):
-        norm, row = (
-            sqrt(energy(COMPLEX, column, s * rows, rows)),
-            2 * (which * streams + s) * streams,
-        )
+        norm = sqrt(energy(COMPLEX, column, s * rows, rows))
+        row = 2 * (which * streams + s) * streams
         entry[row + 2 * s], entry[row + 2 * s + 1] = norm, splat(0.0, EIGHT)
         scale = 1.0 / maximum(norm, _LEAST_NORM)
         for r in range(s * rows, (s + 1) * rows):

@@ -88,7 +88,8 @@ class FunctionDetector(FromFunction, MimoDetector):
                 received, llrs = _complex(arrival.received[times]), arrival.llrs[times]
                 wanted = (lanes, len(llrs), streams * m), "(batch, T, S m)"
                 found = numbers_from(function, *wanted, received, _complex(gains), modem)
-                llrs.flat = np.moveaxis(found.clip(-_LARGEST_LLR, _LARGEST_LLR), 0, -1)
+                found = np.moveaxis(found.clip(-_LARGEST_LLR, _LARGEST_LLR), 0, -1)
+                llrs[:] = found.reshape(llrs.shape)
 
         return kernels.calling_back(detect)
 

@@ -31,11 +31,8 @@ def correlated(channel, frames, rng):
 
 def on_grid(scenario, words):
     """From a row for each codeword to [frame, T, S, m]."""
-    streams, length, m = (
-        scenario.channel.streams,
-        scenario.code.time_length,
-        scenario.modulation.bits,
-    )
+    streams, length = scenario.channel.streams, scenario.code.time_length
+    m = scenario.modulation.bits
     if scenario.code.mapping == "time-major":
         return words.reshape(-1, length, streams, m)
     return words.reshape(-1, streams, length, m).swapaxes(1, 2)
@@ -54,11 +51,8 @@ def symbols_of(bits):
 def faded(scenario, symbols, snr, rng):
     """What the receiver knows, [frame, T, L, S], and gets, [frame, T, L], for unit noise."""
     channel, (frames, length, streams) = scenario.channel, symbols.shape
-    draw, error, k = (
-        np.arange(length) // (channel.coherence or length),
-        channel.csi_error,
-        channel.k_factor,
-    )
+    draw = np.arange(length) // (channel.coherence or length)
+    error, k = channel.csi_error, channel.k_factor
     known = k**0.5 + np.stack([correlated(channel, frames, rng) for _ in set(draw)], axis=1)
     known *= ((1 - error) / (k + 1)) ** 0.5
     true = known + error**0.5 * complex_normal(rng, *known.shape)
@@ -71,10 +65,8 @@ def faded(scenario, symbols, snr, rng):
 def cancelled_llrs(modulation, codec, channel, received):
     """MMSE-SIC, as [frame, T, S, m]. A stream that is done leaves the channel."""
     (frames, length, _, streams), every = channel.shape, np.arange(len(channel))
-    llrs, left = (
-        np.zeros((frames, length, streams, modulation.bits)),
-        np.tile(range(streams), (frames, 1)),
-    )
+    llrs = np.zeros((frames, length, streams, modulation.bits))
+    left = np.tile(range(streams), (frames, 1))
     while left.size:
         rest = np.take_along_axis(channel, left[:, None, None], -1)
         estimates, variances = linear_estimates(rest, received, 1)

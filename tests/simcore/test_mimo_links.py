@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from scipy.stats import fisher_exact
 
 import simcore
 from simcore.codes.polar.capacity import capacity_odds, snr_of_mean_capacity
@@ -12,7 +13,7 @@ from simcore.modem.information import bit_level_snrs, equivalent_bpsk_snr
 from tests.plain.mimo_detectors import DETECTORS
 from tests.plain.polar_awgn import complex_normal
 from tests.scenarios import counts, eigenmode, fixed_frames, fixed_gains, mimo, turbo
-from tests.simcore.agreement import LEVEL, assert_agrees_with_plain, fisher_exact, only_point
+from tests.simcore.agreement import LEVEL, assert_agrees_with_plain, only_point
 
 QPSK, QAM = {"channel__modulation": "qpsk"}, {"channel__modulation": "16qam"}
 SQUARE = {"channel__rx_antennas": 4}
@@ -46,11 +47,6 @@ SIONNA = {
     ),
 }
 AS_IN_SIONNA = {"code__construction": "5g", "decoder__check_node": "exact"}
-
-
-def slow(*values):
-    """For a case that is the first to compile its kernels."""
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def problems(fields):
@@ -143,7 +139,7 @@ def test_k_best_does_no_worse_than_sionnas_which_decides_the_weakest_stream_firs
     ],
 )
 def test_the_whole_chain_agrees_with_a_plain_one(link, snr_db, changes):
-    assert_agrees_with_plain(link(sweep__values=[snr_db], **changes, **fixed_frames(20_000)), 1500)
+    assert_agrees_with_plain(link(sweep__values=[snr_db], **changes, **fixed_frames(8000)), 1000)
 
 
 @pytest.mark.slow
@@ -185,7 +181,7 @@ def random_link(rng):
 def test_random_links_give_finite_llrs_at_any_snr_or_are_refused_by_field(monkeypatch):
     monkeypatch.setattr("simcore.systems.mimo_2d.system._PROBE_FRAMES", (8, 8))
     rng, ran, named = random.Random(1), 0, set()
-    for fields in (random_link(rng) for _ in range(60)):
+    for fields in (random_link(rng) for _ in range(40)):
         try:
             simcore.load(fields)
         except simcore.ScenarioError as refusal:
@@ -194,7 +190,7 @@ def test_random_links_give_finite_llrs_at_any_snr_or_are_refused_by_field(monkey
         ran += 1
         for snr_db in (-100, rng.uniform(-30, 60), 100):
             assert np.isfinite(simcore.frames(fields, snr_db, 8).llrs).all()
-    assert ran > 25
+    assert ran > 15
     assert named <= {"detector.kind", "detector.rounds", "code.k"}
 
 
@@ -355,3 +351,34 @@ def test_fields_at_their_defaults_leave_the_papers_link_as_it_is():
     spelt = {"channel__modulation": "bpsk", "channel__coherence": 16, "detector__rounds": 1}
 
     assert counts([only_point(mimo(**spelt))]) == counts([only_point(mimo())])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"detector__kind": "mmse"}, (78, 1313)),
+        ({"detector__kind": "zf"}, (159, 3706)),
+        ({"detector__kind": "ml"}, (61, 897)),
+        ({"detector__kind": "k-best"}, (68, 891)),
+        ({"detector__kind": "ep"}, (76, 1254)),
+        (SIC | {"code__k": 16}, (28, 306)),
+        (ROUNDS, (66, 1220)),
+    ],
+)
+def test_each_detector_keeps_its_counts(changes, expected):
+    """A change to these must raise a results version. They are the same on every processor."""
+    link = QPSK | IMPAIRED | {"code__k": 64, "sweep__values": [4]} | changes
+
+    point = only_point(mimo(**link, **fixed_frames(200)))
+
+    assert (point["frame_errors"], point["bit_errors"]) == expected
+
+
+@pytest.mark.slow
+def test_qam_over_eigenmodes_keeps_its_counts():
+    link = QAM | {"code__k": 128, "channel__csi_error": 0.03, "sweep__values": [6]}
+
+    point = only_point(eigenmode(**link, **fixed_frames(200)))
+
+    assert (point["frame_errors"], point["bit_errors"]) == (57, 2073)

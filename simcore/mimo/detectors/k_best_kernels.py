@@ -1,7 +1,6 @@
 """Breadth-first search of the complex QR tree. Each frame has its own order of the streams.
 
-No list is sorted. Bisection finds the distance that K candidates stay within, in all frames at
-once.
+No list is sorted. Bisection finds the distance that K candidates stay within.
 """
 
 from typing import NamedTuple
@@ -107,26 +106,17 @@ def _sort_columns(tree: Tree, gains: Array, draw: int) -> None:
 
 @inline
 def _branch(arrival: Arrival, tree: Tree, layer: int, alive: int) -> None:
-    rows, count, level = (
-        2 * len(tree.layers),
-        len(arrival.levels),
-        scalars(arrival.levels, np.float32),
-    )
-    gain, y, x = (
-        float_rows(tree.triangle, EIGHT),
-        float_rows(tree.received, EIGHT),
-        float_rows(tree.paths, EIGHT),
-    )
+    rows, count = 2 * len(tree.layers), len(arrival.levels)
+    level, x = scalars(arrival.levels, np.float32), float_rows(tree.paths, EIGHT)
+    gain, y = float_rows(tree.triangle, EIGHT), float_rows(tree.received, EIGHT)
     candidate, square = float_rows(tree.candidates, EIGHT), float_rows(arrival.weights, EIGHT)
     step, later = gain[layer * (rows + 2)] * arrival.unit, 2 * layer + 2
     heights, parents = count if arrival.parts == 2 else 1, (~layer & 1) * len(tree.distances)
     for path in range(alive):
         known = (parents + path) * rows + later
         real, imaginary = dot(COMPLEX, gain, layer * rows + later, x, known, rows - later, 1.0)
-        real, imaginary = (
-            y[later - 2] - real * arrival.unit,
-            y[later - 1] - imaginary * arrival.unit,
-        )
+        real = y[2 * layer] - real * arrival.unit
+        imaginary = y[2 * layer + 1] - imaginary * arrival.unit
         for height in range(heights):
             error = imaginary - step * level[height] if heights > 1 else imaginary
             square[height] = fma(error, error, float_rows(tree.distances, EIGHT)[path])
@@ -178,10 +168,8 @@ def _extend(arrival: Arrival, tree: Tree, layer: int, alive: int) -> None:
     for place in range(alive * LANES):
         pick, frame = scalars(tree.picks, np.int32)[place], place & (LANES - 1)
         scalars(tree.distances, np.float32)[place] = candidate[pick * LANES + frame]
-        own, parent = (
-            (children + place // LANES) * size + frame,
-            (parents + (pick >> m)) * size + frame,
-        )
+        own = (children + place // LANES) * size + frame
+        parent = (parents + (pick >> m)) * size + frame
         x[own + 2 * layer * LANES] = level[pick >> shift & mask]
         x[own + (2 * layer + 1) * LANES] = level[pick & mask] if shift else 0.0
         for row in range(2 * layer + 2, 2 * streams):

@@ -215,10 +215,8 @@ def _propagate_qam(state: ChannelState, qam: Qam, stream: Array) -> None:
         amplitude = sqrt(eigenvalue[state.ranks[s]] * (2 * state.snr_per_eigenvalue))
         step, errors = amplitude * qam.unit, float_rows(state.errors[2 * s * streams :], EIGHT)
         for time in range(length):
-            x, noise = (
-                float_rows(state.symbols[time], EIGHT),
-                float_rows(state.received[time], EIGHT),
-            )
+            x = float_rows(state.symbols[time], EIGHT)
+            noise = float_rows(state.received[time], EIGHT)
             leaked = dot(COMPLEX, errors, 0, x, 0, 2 * streams if state.leakage else 0, 1.0)
             for part in range(2):
                 disturbance = noise[2 * s + part] * state.noise + leaked[part] * state.leakage

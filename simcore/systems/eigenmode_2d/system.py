@@ -52,11 +52,8 @@ class Eigenmode2d(GridSystem[Eigenmode2dScenario]):
         seconds += 3e-10 * streams**2 * channel.rx_antennas * bool(channel.rho_tx or channel.rho_rx)
         seconds += 1e-10 * streams * scenario.n * bool(channel.csi_error)
         length = scenario.mother_length  # Under rate matching or QAM, a redesign shares no stage.
-        steps = (
-            length
-            if length == scenario.n and scenario.modulation.bits == 1
-            else length * length.bit_length() / 3
-        )
+        shares = length == scenario.n and scenario.modulation.bits == 1
+        steps = length if shares else length * length.bit_length() / 3
         return seconds + 5e-9 * steps * scenario.varying
 
     def profile(self, scenario: Eigenmode2dScenario, x: float) -> Profile:

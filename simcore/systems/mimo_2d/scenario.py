@@ -192,6 +192,11 @@ class Mimo2dScenario(GridScenario):
         yield from super().problems()
         yield from [*self._size_problems()] or self._detector_problems()
 
+    def why_not_started(self) -> Problem | None:
+        """A measured design takes more than moments, so its decoder judges it when it is made."""
+        measured = self.family.uses_snr and not self.is_papers_link
+        return None if measured else super().why_not_started()
+
     def function_problems(self) -> Iterator[Problem]:
         yield from super().function_problems()
         fault = "A decoder in Python gets its frames in batches, so no detector can wait for it."

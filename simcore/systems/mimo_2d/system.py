@@ -128,9 +128,8 @@ def _air_seconds(scenario: Mimo2dScenario) -> float:
     """For the channel and the detector, off the paper's link."""
     channel, shape = scenario.channel, scenario.shape
     drawn = channel.rx_antennas if channel.rho_tx or channel.rho_rx or channel.k_factor else 1
-    fading = (
-        2e-10 * shape.streams * (shape.streams + 10) * (shape.draws * drawn + shape.time_length)
-    )
+    products = shape.draws * drawn + shape.time_length
+    fading = 2e-10 * shape.streams * (shape.streams + 10) * products
     return fading + scenario.chosen_detector.frame_seconds(shape)
 
 
