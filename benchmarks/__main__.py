@@ -1,6 +1,7 @@
 """The benchmark command. Each part prints Markdown tables for docs/performance.md."""
 
 import sys
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -9,17 +10,23 @@ import typer
 
 from benchmarks import (
     blocks,
+    bounds,
     cancels,
+    codes,
     earlier,
+    finding,
     kernels,
     pages,
     peers,
     queues,
     rare,
     scaling,
+    searches,
     writes,
 )
+from benchmarks.aff3ct import aff3ct_side
 from benchmarks.cases import BESIDE_PEERS, matching
+from benchmarks.polar_codes import polar_codes_side
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -38,17 +45,18 @@ def beside_numpy(only: Only = "", seconds: Seconds = 1.0, rounds: Rounds = 3) ->
 def beside_peers(
     only: Only = "",
     aff3ct: Annotated[Path | None, typer.Option(exists=True, help="Its binary.")] = None,
+    polar_codes: Annotated[Path | None, typer.Option(exists=True, help="Its pcsim.")] = None,
     sionna: Annotated[Path | None, typer.Option(exists=True, help="A Python that has it.")] = None,
-    prototype: Annotated[Path | None, typer.Option(exists=True, help="Its folder.")] = None,
     seconds: Seconds = 1.0,
     rounds: Rounds = 3,
 ) -> None:
-    """Polar codes on AWGN beside each peer that is named, and Sionna if it is installed here."""
+    """Polarweb beside each peer that is named, and Sionna if it is installed here."""
     found: dict[str, peers.Peer] = {}
     if aff3ct:
-        found |= {"AFF3CT": peers.Aff3ct(aff3ct), "AFF3CT, all-zero": peers.Aff3ct(aff3ct, True)}
-    if prototype:
-        found["prototype"] = peers.prototype(prototype)
+        found["AFF3CT"] = partial(aff3ct_side, aff3ct, False)
+        found["AFF3CT, all-zero"] = partial(aff3ct_side, aff3ct, True)
+    if polar_codes:
+        found["polar-codes"] = partial(polar_codes_side, polar_codes)
     if sionna or find_spec("sionna"):
         found["Sionna"] = peers.sionna(sionna or Path(sys.executable))
     if not found:
@@ -67,6 +75,10 @@ def beside_earlier(
 
 
 app.command("blocks", help=blocks.__doc__)(blocks.main)
+app.command("codes", help=codes.__doc__)(codes.main)
+app.command("searches", help=searches.__doc__)(searches.main)
+app.command("bounds", help=bounds.__doc__)(bounds.main)
+app.command("finding", help=finding.__doc__)(finding.main)
 app.command("scaling", help=scaling.__doc__)(scaling.main)
 app.command("rare", help=rare.__doc__)(rare.main)
 app.command("queues", help=queues.__doc__)(queues.main)
