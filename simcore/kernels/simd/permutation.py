@@ -19,18 +19,25 @@ _MAX_REGISTERS = 4  # Across registers the cost is their square. Beyond this, me
 
 @intrinsic
 def permute(_: Any, vector: Any, sources: Any) -> Any:
-    """Lane i of the result is lane sources[i] of `vector`."""
+    """Lane i of the result is lane sources[i] of `vector`. Two such vectors may be `joined`."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        for feature, (lanes, name) in _NATIVE.items():
-            if has_feature(context, feature) and lanes <= vector.count <= _MAX_REGISTERS * lanes:
-                moved = _emit_native(
-                    builder, builder.bitcast(values[0], values[1].type), values[1], lanes, name
-                )
-                return builder.bitcast(moved, values[0].type)
-        return _emit_lookups(builder, *values)
+        lanes, indices = sources.count, values[1]
+        if vector.count > lanes and has_feature(context, "avx512f"):
+            upper = builder.add(indices, emit_constant([lanes] * lanes))
+            lanes, indices = 2 * lanes, emit_joined(builder, [indices, upper])
+        parts = emit_split(builder, values[0], lanes)
+        return emit_joined(builder, [_emit_permute(context, builder, x, indices) for x in parts])
 
     return vector(vector, sources), lower
+
+
+def _emit_permute(context: Any, builder: Any, vector: Any, sources: Any) -> Any:
+    for feature, (lanes, name) in _NATIVE.items():
+        if has_feature(context, feature) and lanes <= vector.type.count <= _MAX_REGISTERS * lanes:
+            words = builder.bitcast(vector, sources.type)
+            return builder.bitcast(_emit_native(builder, words, sources, lanes, name), vector.type)
+    return _emit_lookups(builder, vector, sources)
 
 
 def _emit_native(builder: Any, vector: Any, sources: Any, lanes: int, name: str) -> Any:

@@ -41,15 +41,18 @@ from simcore.kernels.simd.lanes import (
 from simcore.kernels.simd.memory import (
     EIGHT,
     LANES,
+    SIXTEEN,
     Rows,
     Width,
     aligned_zeros,
     float_rows,
     int_rows,
+    load_rows,
     scalars,
+    store_rows,
     width_of,
 )
-from simcore.kernels.simd.permutation import permute
+from simcore.kernels.simd.permutation import joined, permute
 from simcore.kernels.simd.vector import Vector
 from simcore.kernels.sliced import FRAME_ZERO
 
@@ -139,6 +142,8 @@ def walk(paths: Paths, schedule: Array, width: Width, metric: Vector, idle: Vect
         word, slot = _home(start, spare)
         if step == steps.CHECK:  # No lane meets another here, so narrow vectors do.
             check_step(float_rows(paths.llrs, EIGHT), (size >> 1) * eights, exact)
+        elif step == steps.VARIABLE and eights == 1 and size > 2:
+            _variable_pairs(paths, size >> 1, word, slot)
         elif step == steps.VARIABLE:
             _variable_step(llr, words, size >> 1, word, origins[slot])
         elif step == steps.JOIN:
@@ -202,6 +207,20 @@ def _variable_step(llr: Rows, words: Rows, half: int, word: int, source: Vector)
                 a, b = permute(a, source), permute(b, source)
             llr[half + i] = b + flip_signs(a, bits << 31)
             bits >>= 1
+
+
+@inline
+def _variable_pairs(paths: Paths, half: int, word: int, slot: int) -> None:
+    """`_variable_step` for eight lanes. Two rows at once fill the widest registers."""
+    llr, words = float_rows(paths.llrs, EIGHT), int_rows(paths.words, EIGHT)
+    source = int_rows(paths.origins, EIGHT)[slot]
+    for start in range(0, half, WORD):
+        bits = joined(words[word + (start >> 5)], words[word + (start >> 5)] >> 1)
+        for i in range(start, min(half, start + WORD), 2):
+            a = permute(load_rows(llr, 2 * half + i, SIXTEEN), source)
+            b = permute(load_rows(llr, 3 * half + i, SIXTEEN), source)
+            store_rows(llr, half + i, b + flip_signs(a, bits << 31))
+            bits >>= 2
 
 
 @inline

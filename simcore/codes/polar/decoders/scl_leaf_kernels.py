@@ -123,6 +123,8 @@ def extend_repetition(llr: Rows, size: int, metric: Vector, idle: Vector, exact:
     word = where(ones < zeros, all_bits, idle & 0)  # Added to a metric, a small gap would vanish.
     metric += shared
     metric, rival = metric + minimum(zeros, ones), metric + maximum(zeros, ones)
+    if not _is_any_better(metric, rival, idle):
+        return metric, word, lane_numbers(idle)
     source, took = _admit(metric, rival, idle)
     metric = where(took < 0, permute(rival, source), metric)
     return metric, permute(word, source) ^ (took & all_bits), source
