@@ -17,7 +17,7 @@ _CRCS = {8: "--crc-poly 0x93 --crc-size 8", 16: "--crc-type 16-CCITT", 32: "--cr
 
 def aff3ct_side(binary: Path, all_zero: bool, case: Case) -> Contender | None:
     decoder = case.scenario.decoder  # type: ignore[attr-defined]
-    if decoder.check_node == "exact" or decoder.kind == "bp":  # So it meets no MIMO case.
+    if decoder.check_node == "exact" or decoder.kind == "bp":
         return None
     seeds = itertools.count(1)  # With its default seed, every turn would send the same frames.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -57,6 +57,8 @@ CheckNode = Annotated[
 
 
 class Cancellation(Decoder):
+    rereads_llrs: ClassVar[bool] = False  # After SC, which must then leave them as they were.
+
     check_node: CheckNode = "min-sum"
 
     @property
@@ -92,5 +94,6 @@ class Cancellation(Decoder):
         return 2e-8 + sizes.n * math.log2(sizes.n) * self.cost_in_lanes * step
 
     def make(self, code: PolarCode) -> Decoding:
-        decoding = kernels.lists_in_turn(code, self.list_sizes, self.exact, self.tries)
+        settings = self.list_sizes, self.exact, self.tries, self.rereads_llrs
+        decoding = kernels.lists_in_turn(code, *settings)
         return decoding if self.work_unit else decoding._replace(extras=Extras())

@@ -102,7 +102,7 @@ def make_stages(
         row[:] = size, address_of(_list_kernel(width_of(max(size, LANES))), stages, size, 0)
     if 1 not in settings.list_sizes:
         return stages
-    arguments = stages.sc_steps[0], settings.exact, stages.llrs, stages.decided[0]
+    arguments = stages.sc_steps[0], settings.exact, True, stages.llrs, stages.decided[0]
     return stages._replace(run_sc=bind_sc(dynamic, later=arguments))
 
 
@@ -114,7 +114,7 @@ def decode_levels(stages: Stages) -> None:
         for level in range(len(stages.decided)):
             _load_level(stages, level, stages.decided)
             steps, decided = stages.sc_steps[level], stages.decided[level]
-            invoke(stages.run_sc, (steps, stages.exact, stages.llrs, decided))
+            invoke(stages.run_sc, (steps, stages.exact, True, stages.llrs, decided))
     for stage in range(len(stages.lists)):
         if stages.run_sc.entry:
             waiting = failed_checks(stages.decided.reshape(-1), stages.checks)

@@ -30,10 +30,15 @@ class Lists(NamedTuple):
     last_sizes: Array  # Of the last list that each frame tried.
 
 
-def lists_in_turn(code: PolarCode, sizes: list[int], exact: bool, tries: int | None) -> Decoding:
-    """`sizes` rise, and 1 stands for SC. A frame's work is the last of them that it tried."""
+def lists_in_turn(
+    code: PolarCode, sizes: list[int], exact: bool, tries: int | None, keep: bool
+) -> Decoding:
+    """`sizes` rise, and 1 stands for SC. A frame's work is the last of them that it tried.
+
+    With `keep`, the LLRs stay as they were.
+    """
     rows, codeword, work = float_buffer(2 * code.n), new_words(code.n), np.ones(LANES, np.int64)
-    steps = _sc_steps(code, exact, rows, codeword) if 1 in sizes else []
+    steps = _sc_steps(code, exact, keep or len(sizes) > 1, rows, codeword) if 1 in sizes else []
     if longer := [size for size in sizes if size > 1]:
         paths = make_paths(code.n, longer[-1], len(code.checks), exact, tries, code.dynamic)
         plan(paths.schedule, code.information, 1)
@@ -45,11 +50,13 @@ def lists_in_turn(code: PolarCode, sizes: list[int], exact: bool, tries: int | N
     return Decoding(rows[code.n :], codeword, in_order(*steps), Extras(work=work))
 
 
-def _sc_steps(code: PolarCode, exact: bool, rows: Array, codeword: Array) -> list[BoundKernel]:
+def _sc_steps(
+    code: PolarCode, exact: bool, keep: bool, rows: Array, codeword: Array
+) -> list[BoundKernel]:
     schedule = new_schedule(code.n, False, exact, code.dynamic)
     plan(schedule, code.information, EVERY_FRAME)
     replan = [bind(plan, schedule, code.information, EVERY_FRAME)] if code.varying else []
-    return [*replan, bind_sc(code.dynamic, schedule.steps, exact, rows, codeword)]
+    return [*replan, bind_sc(code.dynamic, schedule.steps, exact, keep, rows, codeword)]
 
 
 @kernel

@@ -30,7 +30,13 @@ def bind_sc(dynamic: DynamicBits | None, *bound: Any, later: tuple[Any, ...] = (
 
 @kernel
 def _decode(
-    plain: int, bits: DynamicBits, schedule: Array, exact: bool, llrs: Array, codeword: Array
+    plain: int,
+    bits: DynamicBits,
+    schedule: Array,
+    exact: bool,
+    keep: bool,
+    llrs: Array,
+    codeword: Array,
 ) -> None:
     state = shift = splat(0, EIGHT)
     llr, first = float_rows(llrs, EIGHT), 0
@@ -38,7 +44,7 @@ def _decode(
         step, size, start = schedule[row, 0], int(schedule[row, 1]), int(schedule[row, 2])
         if step < steps.END:
             continue
-        call(plain, (schedule[first:row], exact, llrs, codeword))
+        call(plain, (schedule[first:row], exact, keep, llrs, codeword))
         first, frozen = row + 1, int(schedule[row, 3])
         if step == steps.ENTER_COSET:
             state, shift = enter_coset(bits, state, llr, size, start, frozen)

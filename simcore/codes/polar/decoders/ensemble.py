@@ -30,6 +30,7 @@ class Ensemble(Cancellation):
         "An ensemble runs SC on several automorphisms of the code, and returns the likeliest word "
         "that passes the CRC. It needs a symmetric code, such as the construction rm gives."
     )
+    rereads_llrs = True
     rank = 12
 
     list_size: ListSize = Field(8, description="An ensemble runs SC this many times.")

@@ -29,6 +29,7 @@ class ScFlip(Cancellation):
         "SC-flip runs SC, and while the CRC fails it tries again with a doubtful decision "
         "inverted. At high SNR it costs little more than SC."
     )
+    rereads_llrs = True
     rank = 11
     capabilities = Capability.CODE_PER_FRAME, Capability.DYNAMIC_FROZEN_BITS
     needs_crc = "tries again until the CRC passes"

@@ -37,9 +37,13 @@ _FOUR_TIMES = 0x01010101  # Copies a byte to each position of a word.
 
 
 @kernel
-def decode_sc(schedule: Array, exact: bool, llrs: Array, codeword: Array) -> None:
-    """Decode rows [n, 2n) of `llrs`, (2n, 8) float32, into `codeword`. The rest is scratch."""
-    llr, top = float_rows(llrs, EIGHT), 0 if exact else len(llrs) >> 2
+def decode_sc(schedule: Array, exact: bool, keep: bool, llrs: Array, codeword: Array) -> None:
+    """Decode rows [n, 2n) of `llrs`, (2n, 8) float32, into `codeword`.
+
+    The other rows are scratch, and so are these unless it is told to `keep` them.
+    """
+    llr, n = float_rows(llrs, EIGHT), len(llrs) >> 1
+    top = 0 if exact else n >> keep
     for row in range(len(schedule)):
         step, size, start = schedule[row, 0], int(schedule[row, 1]), int(schedule[row, 2])
         if step == steps.CHECK:
