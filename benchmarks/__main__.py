@@ -74,9 +74,13 @@ def beside_earlier(
     earlier.main(checkout, only, seconds, rounds)
 
 
+@app.command("searches", help=searches.__doc__)
+def beside_plain_decoders(only: Only = "", seconds: Seconds = 0.1, rounds: Rounds = 9) -> None:
+    searches.main(only, seconds, rounds)
+
+
 app.command("blocks", help=blocks.__doc__)(blocks.main)
 app.command("codes", help=codes.__doc__)(codes.main)
-app.command("searches", help=searches.__doc__)(searches.main)
 app.command("bounds", help=bounds.__doc__)(bounds.main)
 app.command("finding", help=finding.__doc__)(finding.main)
 app.command("scaling", help=scaling.__doc__)(scaling.main)

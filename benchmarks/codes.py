@@ -53,7 +53,3 @@ def _race(name: str, code: Table, plain: Table, size: int, seconds: float, round
         for side in sides:
             side.run_for(seconds)
     return name, *(three_figures(median(s.speeds)) for s in sides), sides[0].ratio_to(sides[1])
-
-
-if __name__ == "__main__":
-    main()

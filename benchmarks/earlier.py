@@ -1,43 +1,70 @@
-"""Every case beside the same case in another checkout, such as that of the last release."""
+"""Each case beside the same case in another checkout, such as that of the last release."""
 
+import json
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+from subprocess import PIPE, Popen
+from typing import Any
 
 from benchmarks.cases import BESIDE_PEERS, CASES, PUBLISHED, REDESIGNED, Case, matching
 from benchmarks.contenders import Contender
 from benchmarks.tables import Row, fer_cell, print_table, three_figures
 
 _HERE = Path(__file__).parents[1]
-# Run in a checkout's folder, this imports that checkout's code and its own copy of the case.
+# Run in a checkout's folder, this imports that checkout's code and its own copy of each case.
+# A line gives a turn's seconds, or else the next case, and is then told whether that exists.
 _TURNS = """
-import sys
+import json, sys
 from benchmarks import cases, contenders
-key = sys.argv[1], float(sys.argv[2])
 every = *cases.CASES, *cases.PUBLISHED, *cases.REDESIGNED, *cases.BESIDE_PEERS
-case = next(case for case in every if (case.scenario.name, *case.scenario.sweep.points) == key)
-if case in cases.REDESIGNED:
-    case = cases.changed(case, key[0], {"code.design": "instantaneous"})
-side = contenders.kernels(case)
-for seconds in sys.stdin:
-    print(*side.turn(float(seconds)), flush=True)
+for order in map(json.loads, sys.stdin):
+    if isinstance(order, float):
+        print(json.dumps(side.turn(order)), flush=True)
+        continue
+    case = next((c for c in every if [c.scenario.name, *c.scenario.sweep.points] == order), None)
+    if case in cases.REDESIGNED:
+        case = cases.changed(case, order[0], {"code.design": "instantaneous"})
+    side = case and contenders.kernels(case)
+    print(json.dumps(bool(side)), flush=True)
 """
+
+Ask = Callable[[Any], Any]
 
 
 def main(checkout: Path, only: str, seconds: float, rounds: int) -> None:
     cases = matching([*CASES, *PUBLISHED, *REDESIGNED, *BESIDE_PEERS], only)
     header = "case", "frames/s", "its frames/s", "ratio", "ratio to itself", "FER", "its FER"
-    print_table(header, (_row(case, checkout, seconds, rounds) for case in cases))
+    # A second process of this checkout shows how far noise alone moves a ratio.
+    with _started(_HERE) as ours, _started(checkout) as theirs, _started(_HERE) as again:
+        shared = (case for case in cases if all(ask(_key(case)) for ask in (theirs, ours, again)))
+        print_table(header, (_row(case, [ours, theirs, again], seconds, rounds) for case in shared))
 
 
-def _row(case: Case, checkout: Path, seconds: float, rounds: int) -> Row:
-    """A second process of this checkout shows how far noise alone moves a ratio."""
-    name, (x,) = case.scenario.name, case.scenario.sweep.points
-    command = [sys.executable, "-c", _TURNS, name, str(x)]
-    ours, theirs, again = (Contender.of_process(command, at) for at in (_HERE, checkout, _HERE))
+@contextmanager
+def _started(checkout: Path) -> Iterator[Ask]:
+    command = [sys.executable, "-c", _TURNS]
+    process: Any = Popen(command, cwd=checkout, stdin=PIPE, stdout=PIPE, text=True)
+
+    def ask(order: Any) -> Any:
+        print(json.dumps(order), file=process.stdin, flush=True)
+        return json.loads(process.stdout.readline())
+
+    with process:
+        yield ask
+
+
+def _key(case: Case) -> tuple[str, float]:
+    return case.scenario.name, case.scenario.sweep.points[0]
+
+
+def _row(case: Case, checkouts: list[Ask], seconds: float, rounds: int) -> Row:
+    ours, theirs, again = map(Contender, checkouts)
     for _ in range(rounds):
         for side in (ours, theirs, again):
             side.run_for(seconds)
     speeds = (three_figures(median(side.speeds)) for side in (ours, theirs))
     fers = (fer_cell(side.errors, side.frames) for side in (ours, theirs))
-    return name, *speeds, ours.ratio_to(theirs), ours.ratio_to(again), *fers
+    return case.scenario.name, *speeds, ours.ratio_to(theirs), ours.ratio_to(again), *fers

@@ -49,7 +49,3 @@ def _cost(fields: dict[str, Any]) -> Row:
     listed = sum(point["frames"] for point in points)
     snr = f"{found['required']['x']:.2f} dB"
     return str(len(xs)), snr, f"{sum(sent):,}", f"{listed:,}", f"{sum(sent) / listed:.3f}"
-
-
-if __name__ == "__main__":
-    main()
