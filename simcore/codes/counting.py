@@ -8,9 +8,10 @@ from simcore.codes.message import MessageLayout
 from simcore.interface import Chunk, Tally
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
-from simcore.kernels.simd.lanes import popcount
-from simcore.kernels.simd.memory import LANES, scalars
-from simcore.kernels.sliced import FRAME_ZERO, failed_checks
+from simcore.kernels.simd.lanes import bits_of_any, popcount, splat
+from simcore.kernels.simd.memory import EIGHT, LANES, int_rows, scalars
+from simcore.kernels.simd.native import keep_rolled
+from simcore.kernels.sliced import EVERY_FRAME, FRAME_ZERO, ROW, failed_checks
 
 
 class CodedTally(Tally):
@@ -42,7 +43,7 @@ def new_score() -> Score:
 def take_tally(score: Score, chunk: Chunk, frame_bits: int) -> CodedTally:
     """The counts since the last call."""
     frame_errors, bit_errors, squared, undetected, work, words, frames = score.totals.tolist()
-    score.totals[:] = 0
+    score.totals.fill(0)
     tally: CodedTally = {
         "frames": frames,
         "bits": frames * frame_bits,
@@ -61,13 +62,14 @@ def take_tally(score: Score, chunk: Chunk, frame_bits: int) -> CodedTally:
 @inline
 def score_word(layout: MessageLayout, message: Array, decided: Array, score: Score) -> None:
     """Add the errors of a decided message to its frames'."""
-    if _count_differences(message, decided, layout.information, ~np.uint64(0)) == 0:
-        return
-    failed = failed_checks(decided, layout.checks)
-    for frame in range(LANES):
+    wrong = _differing_frames(message, decided, layout.information)
+    failed = failed_checks(decided, layout.checks) if wrong else 0
+    while wrong:
+        frame = popcount(np.uint64((wrong & -wrong) - 1))
         mask = FRAME_ZERO << np.uint64(frame)
         score.bit_errors[frame] += _count_differences(message, decided, layout.payload, mask)
         score.crc_failed[frame] |= failed >> frame & 1 == 1
+        wrong &= wrong - 1
 
 
 @kernel
@@ -98,6 +100,19 @@ def score_acceptance(checks: Array, decided: Array, score: Score) -> None:
     failed = failed_checks(decided, checks)
     for frame in range(LANES):
         score.extras[_FAILED, frame] = not (score.extras[_FAILED, frame] or failed >> frame & 1)
+
+
+@inline
+def _differing_frames(first: Array, second: Array, mask: Array) -> int:
+    """A byte with a bit for each frame."""
+    a, b, masks = int_rows(first, EIGHT), int_rows(second, EIGHT), int_rows(mask, EIGHT)
+    differences = splat(0, EIGHT)
+    for i in range(len(first) // ROW):
+        keep_rolled()
+        differences |= (a[i] ^ b[i]) & masks[i]
+    frames = bits_of_any(differences)
+    frames |= frames >> 16
+    return int(frames | frames >> 8) & EVERY_FRAME
 
 
 @inline

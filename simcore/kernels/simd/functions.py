@@ -9,12 +9,9 @@ from simcore.kernels.simd.lanes import (
     as_bits,
     as_floats,
     fma,
-    lane_numbers,
-    splat,
     to_floats,
     where,
 )
-from simcore.kernels.simd.memory import WIDE
 from simcore.kernels.simd.vector import Vector, maximum, minimum
 
 _LN2 = math.log(2)
@@ -32,13 +29,6 @@ def absolute(x: Vector) -> Vector:
 def flip_signs(x: Vector, signs: Vector) -> Vector:
     """−x in the lanes where `signs` has its top bit. It must have no other."""
     return as_floats(as_bits(x) ^ signs)
-
-
-@inline
-def wide_signs(word: int) -> Vector:
-    """`byte_signs` of four bytes at once."""
-    copies = splat(word, WIDE)
-    return (copies << (31 - lane_numbers(copies))) & SIGN
 
 
 @inline

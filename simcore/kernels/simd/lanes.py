@@ -50,6 +50,7 @@ to_integers = _lanewise(types.int32, ir.IRBuilder.fptosi)
 sqrt = _lanewise(types.float32, lambda builder, x, to: emit_llvm_call(builder, "sqrt", to, x))
 lane_numbers = _lanewise(types.int32, lambda _builder, _, to: emit_constant(range(to.count)))
 least, greatest = _reduction("smin"), _reduction("smax")
+bits_of_any = _reduction("or")
 
 
 @intrinsic

@@ -11,7 +11,13 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from simcore.kernels.simd.lanes import MAGNITUDE, SIGN
-from simcore.kernels.simd.vector import INT32, emit_constant, emit_llvm_call
+from simcore.kernels.simd.vector import (
+    INT32,
+    VectorType,
+    emit_broadcast,
+    emit_constant,
+    emit_llvm_call,
+)
 
 _LEAST_MAGNITUDE = INT32(0b0010)  # Of vrangeps, with the sign of the first operand.
 _PRESENT_ROUNDING = INT32(4)
@@ -76,3 +82,22 @@ def keep_rolled(_: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(), lower
+
+
+@intrinsic
+def negate_where(_: Any, x: Any, bits: Any) -> Any:
+    """−x in the lanes whose bit is set in the integer `bits`, for up to 32 floats."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        if has_feature(context, "avx512f"):
+            packed = builder.trunc(values[1], ir.IntType(x.count))
+            mask = builder.bitcast(packed, ir.VectorType(ir.IntType(1), x.count))
+            return builder.select(mask, builder.fneg(values[0]), values[0])
+        words = VectorType(types.int32, x.count)
+        copies = emit_broadcast(context, builder, values[1], types.int64, words)
+        shifted = builder.shl(copies, emit_constant(range(31, 31 - x.count, -1)))
+        signs = builder.and_(shifted, emit_constant([SIGN] * x.count))
+        flipped = builder.xor(builder.bitcast(values[0], signs.type), signs)
+        return builder.bitcast(flipped, values[0].type)
+
+    return x(x, types.int64), lower

@@ -14,10 +14,8 @@ from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import flip_signs, log, log_of_scaled
 from simcore.kernels.simd.lanes import (
-    SIGN,
     any_lane,
     fma,
-    lane_numbers,
     splat,
     sqrt,
     to_floats,
@@ -37,7 +35,7 @@ from simcore.kernels.simd.memory import (
     scalars,
     store_rows,
 )
-from simcore.kernels.simd.native import keep_rolled
+from simcore.kernels.simd.native import keep_rolled, negate_where
 from simcore.kernels.simd.vector import Vector, maximum
 
 State: TypeAlias = tuple[Vector, Vector, Vector, Vector]
@@ -61,7 +59,7 @@ def new_streams(entropy: bytes, count: int) -> Array:
 
 def restart(stream: Array, entropy: bytes) -> None:
     """Make it the `new_stream` of this entropy."""
-    stream.ravel()[:] = np.frombuffer(hashlib.shake_128(entropy).digest(stream.nbytes), "<i4")
+    stream.data.cast("B")[:] = hashlib.shake_128(entropy).digest(stream.nbytes)
 
 
 @inline
@@ -173,8 +171,7 @@ def _around(normals: Vector, row: int, width: Width, signal: Signal | None) -> V
         return normals
     word, size, spread = signal
     bits = scalars(word, np.uint32)[row >> 2] >> 8 * (row & 3)
-    signs = (splat(bits, width) << (31 - lane_numbers(normals))) & SIGN
-    return fma(normals, spread, flip_signs(splat(size, width), signs))
+    return fma(normals, spread, negate_where(splat(size, width), bits))
 
 
 @inline

@@ -9,7 +9,6 @@ from simcore.codes.polar.code import PolarCode
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import bind, invoke
 from simcore.kernels.jit import inline, kernel
-from simcore.kernels.simd.functions import flip_signs, wide_signs
 from simcore.kernels.simd.lanes import byte_signs, splat, to_byte, where
 from simcore.kernels.simd.memory import (
     EIGHT,
@@ -22,6 +21,7 @@ from simcore.kernels.simd.memory import (
     scalars,
     store_rows,
 )
+from simcore.kernels.simd.native import negate_where
 from simcore.kernels.simd.vector import Vector, minimum
 from simcore.kernels.sliced import EVERY_FRAME, ROW, failed_checks, new_words
 
@@ -70,7 +70,7 @@ def _cost(llrs: Array, codeword: Array, sums: Array) -> Vector:
     """Σ |L| over the bits that go against their LLR's sign. The likelier word costs less."""
     llr, words, total = float_rows(llrs, EIGHT), scalars(codeword, np.uint32), splat(0.0, WIDE)
     for i in range(0, len(llrs), SPAN):
-        total -= minimum(flip_signs(load_rows(llr, i, WIDE), wide_signs(words[i >> 2])), 0.0)
+        total -= minimum(negate_where(load_rows(llr, i, WIDE), words[i >> 2]), 0.0)
     rows = float_rows(sums, EIGHT)
     store_rows(rows, 0, total)
     return (rows[0] + rows[1]) + (rows[2] + rows[3])

@@ -30,6 +30,7 @@ from simcore.kernels.simd.integers import (
 )
 from simcore.kernels.simd.lanes import SIGN, any_lane, as_bits, to_byte, to_integers, where
 from simcore.kernels.simd.memory import LANES, Rows, aligned_zeros, float_buffer, scalars
+from simcore.kernels.simd.native import keep_rolled
 from simcore.kernels.simd.vector import Vector, maximum, minimum
 from simcore.kernels.sliced import EVERY_FRAME, new_words
 
@@ -106,12 +107,14 @@ def _decode(kinds: Array, information: Array, limit: int, llrs: Array, codeword:
     while True:
         if kind[node] == _FROZEN:
             for i in range(size):
+                keep_rolled()
                 bits[start + i] = 0
         elif size == 1:
             bits[start] = _decide_span(load_span(llrs, 1), free[start], limit)
         elif not (kind[node] and _signs_decide(llrs, bits, size, start, kind[node] == _EVEN)):
             node, size = 2 * node, size >> 1
             for i in range(size, size if kind[node] == _FROZEN else 2 * size):
+                keep_rolled()
                 a, b = load_span(llrs, i + size), load_span(llrs, i + 2 * size)
                 store_span(llrs, i, check_node(a, b))
             continue
@@ -119,9 +122,11 @@ def _decode(kinds: Array, information: Array, limit: int, llrs: Array, codeword:
             if node == 1:
                 return
             for i in range(start - size, start):
+                keep_rolled()
                 bits[i] ^= bits[i + size]
             node, size, start = node >> 1, 2 * size, start - size
         for i in range(size):
+            keep_rolled()
             a, b = load_span(llrs, 2 * size + i), load_span(llrs, 3 * size + i)
             store_span(llrs, size + i, variable_node(a, b, to_mask(bits[start + i], a), limit))
         node, start = node + 1, start + size
@@ -132,6 +137,7 @@ def _signs_decide(llrs: Array, bits: Rows, size: int, start: int, even: bool) ->
     """Write the hard decisions. They are SC's if no LLR is 0, and an `even` node's sum is even."""
     total, tied = 0, False
     for i in range(size):
+        keep_rolled()
         llr = load_span(llrs, size + i)
         bits[start + i] = to_byte(llr < 0)
         total, tied = total ^ bits[start + i], tied | any_lane(llr == 0)
@@ -159,7 +165,7 @@ def _doubled(decide_half: Decide, half: int) -> Decide:
     def decide(llr: Vector, free: int, limit: int) -> int:
         if not free & every:
             return 0
-        if half > 1 and free & every | EVERY_FRAME == every and not any_lane(llr == 0):
+        if free & every | EVERY_FRAME == every and not any_lane(llr == 0):
             signs = to_byte(llr < 0)
             if not _odd_frames(signs) & ~free:
                 return int(signs)

@@ -15,8 +15,8 @@ from simcore.codes.polar.check_node import check_step, min_sum
 from simcore.codes.polar.decoders.sc_octet_kernels import decide_octet
 from simcore.kernels.arrays import Array
 from simcore.kernels.jit import inline, kernel
-from simcore.kernels.simd.functions import absolute, flip_signs, wide_signs
-from simcore.kernels.simd.lanes import any_lane, as_bits, byte_signs, popcount, to_byte
+from simcore.kernels.simd.functions import absolute
+from simcore.kernels.simd.lanes import any_lane, as_bits, popcount, to_byte
 from simcore.kernels.simd.memory import (
     EIGHT,
     SIXTEEN,
@@ -29,7 +29,7 @@ from simcore.kernels.simd.memory import (
     scalars,
     store_rows,
 )
-from simcore.kernels.simd.native import keep_rolled
+from simcore.kernels.simd.native import keep_rolled, negate_where
 from simcore.kernels.simd.permutation import swap_blocks
 from simcore.kernels.simd.vector import Vector, minimum
 
@@ -123,7 +123,7 @@ def _child_rows(llr: Rows, codeword: Array, step: int, row: int, half: int, at: 
     """Four rows. The right child's are b + (1 − 2x) a, with x the left child's bits from `at`."""
     a, b = load_rows(llr, row, WIDE), load_rows(llr, row + half, WIDE)
     if step == steps.VARIABLE:
-        a = flip_signs(a, wide_signs(scalars(codeword, np.int32)[at >> 2]))
+        a = negate_where(a, scalars(codeword, np.int32)[at >> 2])
     return min_sum(a, b) if step == steps.CHECK else b + a
 
 
@@ -131,8 +131,8 @@ def _child_rows(llr: Rows, codeword: Array, step: int, row: int, half: int, at: 
 def _variable_rows(llr: Rows, codeword: Array, half: int, start: int) -> None:
     for i in range(half):
         keep_rolled()
-        signs = byte_signs(scalars(codeword, np.uint8)[start + i])
-        llr[half + i] = llr[3 * half + i] + flip_signs(llr[2 * half + i], signs)
+        ones = scalars(codeword, np.uint8)[start + i]
+        llr[half + i] = llr[3 * half + i] + negate_where(llr[2 * half + i], ones)
 
 
 @inline
