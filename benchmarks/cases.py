@@ -147,15 +147,15 @@ LARGEST = [
     ),
     changed(
         _mimo("1d", 16, 0.0, 0),
-        "Memory: 1-D, 4 × 65536 symbols, MMSE-SIC, a channel for every two, SCL-256",
+        "Memory: 1-D, 2 × 65536 symbols, MMSE-SIC, a channel for each, SCL-256",
         _LONGEST
-        | {"channel.streams": 4, "code.time_length": 65536, "code.frame": "codeword"}
-        | {"channel.coherence": 2, "detector.kind": "mmse-sic"},
+        | {"channel.streams": 2, "code.time_length": 65536, "code.frame": "codeword"}
+        | {"channel.coherence": 1, "detector.kind": "mmse-sic"},
     ),
     changed(
         _mimo("2d", 16, 0.0, 0),
-        "Memory: 2-D, 256 × 1024, correlated, 8 channels, SCL-256",
-        _LONGEST | _WIDEST | {"channel.rho_tx": 0.5, "channel.coherence": 32},
+        "Memory: 2-D, 256 × 1024, correlated, 4 channels, SCL-256",
+        _LONGEST | _WIDEST | {"channel.rho_tx": 0.5, "channel.coherence": 64},
     ),
     changed(
         _eigenmode(16, 0.0, 0, **_ESTIMATED),

@@ -127,7 +127,7 @@ def test_k_best_does_no_worse_than_sionnas_which_decides_the_weakest_stream_firs
         (mimo, 6.5, QAM | {"code__k": 128, "code__mapping": "time-major", "channel__coherence": 1}),
         (mimo, 6, QAM | {"channel__model": "equivalent-awgn", "code__k": 128}),
         (mimo, 5, QPSK | SIC | SQUARE | {"code__k": 16}),
-        (mimo, 12, QAM | SIC | IMPAIRED | {"code__frame": "codeword"}),
+        (mimo, 10, QAM | SIC | IMPAIRED | {"code__frame": "codeword"}),
         (mimo, 5, QPSK | SQUARE | ROUNDS | {"code__k": 64}),
         (mimo, -3, ROUNDS | {"detector__kind": "ml", "code__scheme": "1d", "code__k": 8}),
         (eigenmode, 7, QAM | {"code__k": 128, "channel__csi_error": 0.05, "channel__rho_tx": 0.3}),
@@ -226,13 +226,13 @@ def test_rounding_leaves_no_error_floor_on_a_nearly_singular_array(changes):
         (ROUNDS | {"baseline__kind": "scl"}, "detector.rounds", "scl cannot give soft output"),
         ({"detector__kind": "ep", "detector__rounds": 2}, "detector.rounds", "mmse or ml"),
         ({"channel__modulation": "64qam"}, "channel.modulation", "set code.rate_matching"),
-        ({"channel__streams": 256, "channel__coherence": 1}, "channel.coherence", "Use 2 or more"),
+        ({"channel__streams": 256, "channel__coherence": 1}, "channel.coherence", "Use 4 or more"),
         (
             {"channel__model": "equivalent-awgn", "channel__k_factor": 1},
             "channel.k_factor",
             "rayleigh",
         ),
-        (SIC | {"channel__streams": 8, "code__time_length": 65536}, "code.time_length", "262,144"),
+        (SIC | {"channel__streams": 8, "code__time_length": 65536}, "code.time_length", "131,072"),
     ],
 )
 def test_what_cannot_work_is_refused_by_field(changes, field, words):

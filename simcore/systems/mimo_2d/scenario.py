@@ -26,8 +26,8 @@ from simcore.scenario.model import SYSTEM_FIELD
 from simcore.scenario.table import Table
 
 LARGEST_FRAME = 2**20  # S T, which only 1-D can reach. Its buffers take 100 MB.
-# Any link but the paper's has more buffers. These keep them under 100 MB too.
-MOST_FRAME_BITS, MOST_GAINS = 2**18, 2**19
+# Any link but the paper's has more buffers. These keep a worker under 500 MB with any decoder.
+MOST_FRAME_BITS, MOST_GAINS = 2**17, 2**18
 
 _ADVANCED = Shown(advanced=True)
 _MODELS = Shown(
