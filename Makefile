@@ -21,9 +21,10 @@ test-slow: $(INSTALLED)
 test-services: $(INSTALLED)
 	$(BIN)/python -m tests.site.services -n 3 -m "services or database" --ignore-glob='*figures.py' tests/site
 
-# The simulator's tests, compiled for a processor with no AVX or FMA.
+# The vector operations, and counts that every kernel must repeat, on a processor with no AVX or FMA.
 test-generic: $(INSTALLED)
-	NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES= $(BIN)/python -m pytest -n 2 -m "not services" tests/simcore
+	NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES= $(BIN)/python -m pytest -n 2 -m "not services" \
+		tests/simcore/test_simd.py tests/simcore/test_pinned_*.py
 
 install: $(INSTALLED)
 

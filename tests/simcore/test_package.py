@@ -55,15 +55,6 @@ def test_another_process_and_another_code_compile_nothing():
     assert json.loads(python("-c", COUNT_COMPILED % others))["compiled"] == 0
 
 
-@pytest.mark.slow
-def test_a_processor_without_wide_vectors_gives_the_same_counts():
-    script = COUNT_COMPILED % "mimo(decoder__kind='scl', decoder__check_node='exact'),"
-
-    generic = python("-c", script, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
-
-    assert json.loads(generic)["counts"] == json.loads(python("-c", script))["counts"]
-
-
 def test_the_field_reference_is_current():
     assert (ROOT / "docs/scenario-fields.md").read_text() == markdown(), "Run `make docs`."
 

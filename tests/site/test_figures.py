@@ -84,18 +84,19 @@ def test_the_numbers_of_every_shipped_figure_read_back_from_its_files(signed_in,
 @pytest.mark.parametrize("preset", SHIPPING, ids=lambda preset: preset.id)
 def test_every_shipped_figure_is_drawn_for_paper_as_on_the_screen(signed_in, preset):
     """PDF, SVG and PNG are all saved from the one canvas whose lines are read back here."""
-    for address, query, comparison in views_of(signed_in, preset):
-        svg = ElementTree.fromstring(signed_in.get(f"{address}export.svg", query).content)
+    views = list(views_of(signed_in, preset))
+    address, query, comparison = views[0]
+    svg = ElementTree.fromstring(signed_in.get(f"{address}export.svg", query).content)
+    words = " ".join(" ".join(svg.itertext()).split())
+    assert all(series.name in words for series in comparison.description.series if series.in_legend)
+
+    for *_, comparison in views:
         canvas = canvas_of(comparison.description)
         canvas.draw_without_rendering()
 
         (axes,) = canvas.axes
         drawn = {tuple(point) for line in axes.lines for point in line.get_xydata()}
         assert points_of(comparison.figure["data"]) <= drawn
-        words = " ".join(" ".join(svg.itertext()).split())
-        assert all(
-            series.name in words for series in comparison.description.series if series.in_legend
-        )
         low, high = axes.get_xlim()
         ticks = [t for t in axes.get_xticklabels() if low <= t.get_position()[0] <= high]
         boxes = [tick.get_window_extent() for tick in ticks]

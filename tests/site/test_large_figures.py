@@ -6,6 +6,7 @@ import re
 import pytest
 from django.template.loader import render_to_string
 
+import simcore
 from polarweb.plots.packing import packed_json
 from simcore.figures import formatting
 from tests.scenarios import awgn
@@ -15,12 +16,10 @@ from tests.site.working import work_off
 SWEEP = [place / 4 for place in range(16)]
 
 
-@pytest.mark.slow
-def test_a_point_costs_the_page_few_bytes(signed_in, start):
-    run = start(awgn(sweep__values=[place / 100 for place in range(200)]))
-    work_off()
+def test_a_point_costs_the_page_few_bytes(signed_in, api):
+    result = simcore.run(awgn(sweep__values=[place / 100 for place in range(200)]))
 
-    page = signed_in.get("/compare/", {"runs": run.pk}).text
+    page = signed_in.get("/compare/", {"runs": api("POST", "/uploads", result, 201)["id"]}).text
 
     assert len(re.search(r'<div id="figure".*?</div>', page, re.S)[0]) < 45 * 200
 

@@ -91,7 +91,8 @@ def test_no_page_fails_on_a_number_in_any_field_that_it_reads(staff, in_path, na
             names_read.clear()
             send, view = getattr(staff, method), resolve(path).func
             tried(send, f"{path}?{urlencode(usual)}", usual)
-            fresh = {(view, method, name) for name in names_read} - seen
+            # A scenario's fields have dots, and one form reads them for all its pages.
+            fresh = {("." in name or view, method, name) for name in names_read} - seen
             seen |= fresh
             for *_, name in fresh:
                 fields = usual | {name: HUGE}

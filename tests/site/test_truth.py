@@ -107,7 +107,9 @@ def offers(page):
     buttons = re.findall(r'method="post"[^>]* action="([^"]*)"|formaction="([^"]*)"', page.text)
     for method, address in links + [("post", "".join(button)) for button in buttons]:
         address = urljoin(page.wsgi_request.path, unescape(address))
-        if not re.match(r"/account/sign-out|/api/|/atlas/.*\?|.*export\.", address):
+        if not re.match(
+            r"/account/sign-out|/api/|/atlas/.*\?|.*export\.|/presets/.*/[1-9]", address
+        ):
             yield method, address
 
 

@@ -5,6 +5,7 @@ from django.shortcuts import render
 
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.common.downloads import json_file, named_file, scenario_file, system_file
+from polarweb.common.refused import Refused
 from polarweb.common.slow_requests import slow_turn
 from polarweb.runs.access import find, find_simulated
 from polarweb.runs.codes import design_at, explicit_scenario, position_lists
@@ -46,7 +47,10 @@ def file(request: SignedInRequest, run_id: int, name: str) -> StreamingHttpRespo
 
 def vectors(request: SignedInRequest, run_id: int) -> HttpResponse:
     run = find_simulated(request.user, run_id)
-    form = VectorForm(run, request.GET.dict() or None)
+    try:
+        form = VectorForm(run, request.GET.dict() or None)
+    except Refused as refusal:
+        return render(request, "runs/vectors.html", {"run": run, "refusal": refusal})
     if form.is_valid():
         with slow_turn():
             content = form.file()
