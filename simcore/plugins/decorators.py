@@ -4,7 +4,17 @@ import inspect
 import re
 from collections.abc import Callable
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from pydantic import Field, create_model
 from pydantic.fields import FieldInfo
@@ -103,13 +113,13 @@ def _part_from(function: Any, kinds: dict[int, Any]) -> type[parts.FromFunction]
             f"{' or '.join(map(str, kinds))}. Give each option a default."
         )
     fields: dict[str, Any] = {each.name: _field(plain, each, kinds[needed]) for each in options}
-    part: Any = create_model(
-        plain.__name__, __base__=kinds[needed], __module__=plain.__module__, **fields
-    )
+    base = kinds[needed]
+    model = create_model(plain.__name__, __base__=base, __module__=plain.__module__, **fields)
+    part = cast(Any, model)
     about = " ".join((inspect.getdoc(plain) or "").partition("\n\n")[0].split())
     part.name, part.label, part.help = name, f"{name} (plug-in)", about or "This is a plug-in."
     part.wrapped, part.options = staticmethod(function), tuple(fields)
-    part.capabilities = kinds[needed].capabilities
+    part.capabilities = base.capabilities
     return part
 
 
