@@ -85,10 +85,11 @@ def test_the_numbers_of_every_shipped_figure_read_back_from_its_files(signed_in,
 def test_every_shipped_figure_is_drawn_for_paper_as_on_the_screen(signed_in, preset):
     """PDF, SVG and PNG are all saved from the one canvas whose lines are read back here."""
     views = list(views_of(signed_in, preset))
-    address, query, comparison = views[0]
-    svg = ElementTree.fromstring(signed_in.get(f"{address}export.svg", query).content)
-    words = " ".join(" ".join(svg.itertext()).split())
-    assert all(series.name in words for series in comparison.description.series if series.in_legend)
+    for address, query, comparison in views[:1]:  # Saving draws it all again, so one view does.
+        svg = ElementTree.fromstring(signed_in.get(f"{address}export.svg", query).content)
+        words = " ".join(" ".join(svg.itertext()).split())
+        named = [series.name for series in comparison.description.series if series.in_legend]
+        assert all(name in words for name in named)
 
     for *_, comparison in views:
         canvas = canvas_of(comparison.description)
