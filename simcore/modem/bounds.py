@@ -145,7 +145,7 @@ def _sum_of(n: int, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
     Cubic weights share each term among four cells, which keeps its first three moments.
     """
-    mean = weights @ values
+    mean = float(weights @ values)
     reach = 9 * math.sqrt(n * (weights @ (values - mean) ** 2))
     likely = values[weights > 1e-12 / n]
     origin, highest = float(likely.min()), float(likely.max())

@@ -100,7 +100,7 @@ def kind_of(scenario: "Scenario") -> str:
 
 def decoder_name(scenario: "Scenario") -> str:
     """Such as SCL-8."""
-    part = next(part for table, part in scenario.chosen_parts() if table == "decoder")
+    part: Any = next(part for table, part in scenario.chosen_parts() if table == "decoder")
     return filled(part, scenario.__dict__["decoder"]).summary()
 
 
