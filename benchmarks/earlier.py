@@ -35,7 +35,8 @@ Ask = Callable[[Any], Any]
 
 
 def main(checkout: Path, only: str, seconds: float, rounds: int) -> None:
-    cases = matching([*CASES, *PUBLISHED, *REDESIGNED, *BESIDE_PEERS], only)
+    every = matching([*CASES, *PUBLISHED, *REDESIGNED, *BESIDE_PEERS], only)
+    cases = {_key(case): case for case in every}.values()
     header = "case", "frames/s", "its frames/s", "ratio", "ratio to itself", "FER", "its FER"
     # A second process of this checkout shows how far noise alone moves a ratio.
     with _started(_HERE) as ours, _started(checkout) as theirs, _started(_HERE) as again:
