@@ -15,6 +15,7 @@ from benchmarks import (
     codes,
     earlier,
     finding,
+    first_point,
     kernels,
     pages,
     peers,
@@ -83,6 +84,7 @@ app.command("blocks", help=blocks.__doc__)(blocks.main)
 app.command("codes", help=codes.__doc__)(codes.main)
 app.command("bounds", help=bounds.__doc__)(bounds.main)
 app.command("finding", help=finding.__doc__)(finding.main)
+app.command("first-point", help=first_point.__doc__)(first_point.main)
 app.command("scaling", help=scaling.__doc__)(scaling.main)
 app.command("rare", help=rare.__doc__)(rare.main)
 app.command("queues", help=queues.__doc__)(queues.main)

@@ -5,7 +5,6 @@ import time
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from statistics import median
 from subprocess import PIPE, Popen
 from typing import Any, Self
@@ -39,9 +38,9 @@ class Contender:
         return cls(turn)
 
     @classmethod
-    def of_process(cls, command: list[str], folder: Path | None = None) -> Self:
+    def of_process(cls, command: list[str]) -> Self:
         """It reads a turn's seconds from each line of its input, and prints what `turn` gives."""
-        process: Any = Popen(command, cwd=folder, stdin=PIPE, stdout=PIPE, text=True)
+        process: Any = Popen(command, stdin=PIPE, stdout=PIPE, text=True)
 
         def turn(seconds: float) -> tuple[int, int, float]:
             print(seconds, file=process.stdin, flush=True)

@@ -1,6 +1,6 @@
-"""Operations for which some processors have an instruction that LLVM does not find by itself.
+"""Operations for which LLVM needs a hint, or the name of a processor's own instruction.
 
-These are the only ones that name an instruction, with `permute`. Every route gives the same result.
+Every route gives the same result.
 """
 
 from typing import Any

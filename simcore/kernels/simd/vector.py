@@ -1,7 +1,7 @@
 """A numba type for LLVM vectors, with the usual operators. A scalar operand fills every lane.
 
-Nothing depends on the auto-vectoriser, and only `permute` names an instruction. Multiplies
-and adds fuse only where `fma` says so, so every processor rounds alike and gives the same counts.
+Nothing depends on the auto-vectoriser, and only `native` and `permutation` name an instruction.
+Multiplies and adds fuse only where `fma` says so, so every processor gives the same counts.
 """
 
 import operator
