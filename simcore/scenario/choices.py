@@ -196,19 +196,21 @@ def _merged(name: str, owners: list[Offer]) -> FieldInfo:
     """One field for all the parts that have it. It is automatic if their defaults differ."""
     infos = {offer.part.name: offer.part.model_fields[name] for offer in owners}
     first, *others = infos.values()
-    hint, limits = first.annotation, first.metadata
+    hint, limits, title = first.annotation, first.metadata, first.title
     default, shown = first.default, next(iter(marks(first, Shown)), Shown())
     if any(_declaration(other) != _declaration(first) for other in others):
         hint, limits = (
             _loosest([table_fields(offer.part)[name] for offer in owners]),
             [EachItsOwn()],
         )
+        if any(offer.part.source for offer in owners):  # A plug-in's field may mean something else.
+            title, shown = None, replace(shown, unit="")
     if any(info.default != default for info in infos.values()):
         given = {part: info.default for part, info in infos.items() if not info.is_required()}
         blank = ", ".join(f"{default} for {part}" for part, default in given.items())
         default, shown = None, replace(shown, blank=blank)
     help_text = " ".join(dict.fromkeys(info.description or "" for info in infos.values())).strip()
-    field = Field(default, title=first.title, description=help_text)
+    field = Field(default, title=title, description=help_text)
     annotation: Any = Annotated[hint, shown, *limits]
     return FieldInfo.from_annotated_attribute(annotation, field)
 

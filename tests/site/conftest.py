@@ -81,13 +81,18 @@ def browser():
         yield running
 
 
+def _is_fault(message):
+    """htmx logs these two whenever a newer preview replaces one that is under way."""
+    return message.type == "error" and message.text not in ("htmx:afterRequest", "htmx:sendAbort")
+
+
 @pytest.fixture
 def page(server, browser):
     """Signed in. Any script error, refused resource or request to another host fails the test."""
     with browser.new_context(base_url=server.url) as context:
         page, faults = context.new_page(), []
         page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("console", lambda message: _is_fault(message) and faults.append(message.text))
         page.on("request", lambda sent: server.url in sent.url or faults.append(sent.url))
         page.goto(server.sign_in_link)
         yield page
