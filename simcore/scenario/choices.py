@@ -14,7 +14,9 @@ from simcore.scenario.errors import Problem
 from simcore.scenario.fields import (
     PLAIN_TYPES,
     AllOf,
+    AnyOf,
     FieldSpec,
+    Implied,
     Kind,
     Only,
     Shown,
@@ -66,6 +68,7 @@ class Offer:
     name: str
     conditions: tuple[Only, ...] = ()
     chooses: Chooses | None = None
+    of_field: tuple[Only, ...] = ()  # The further conditions of one of the part's fields.
 
     @cached_property
     def only(self) -> Only:
@@ -227,8 +230,7 @@ def _loosest(specs: list[FieldSpec]) -> Any:
 
 
 def _with_conditions_of(name: str, offer: Offer) -> Offer:
-    own = marks(offer.part.model_fields[name], Only)
-    return replace(offer, conditions=(*offer.conditions, *own))
+    return replace(offer, of_field=tuple(marks(offer.part.model_fields[name], Only)))
 
 
 def own_limit_problems(path: str, table: Table, part: type[Part]) -> Iterator[Problem]:
@@ -249,10 +251,16 @@ def own_limit_problems(path: str, table: Table, part: type[Part]) -> Iterator[Pr
 def _while_any_of(offers: Sequence[Offer], *, required: bool) -> Only:
     groups: dict[object, list[Offer]] = {}
     for offer in offers:
-        groups.setdefault((offer.path, offer.conditions), []).append(offer)
-    each = [AllOf(*_naming(group), *group[0].conditions) for group in groups.values()]
-    either = When(lambda values: any(c.holds(values) for c in each), ", or ".join(map(str, each)))
-    return AllOf(each[0] if len(each) == 1 else either, required=required)
+        groups.setdefault((offer.path, offer.conditions, offer.of_field), []).append(offer)
+    each = [_while_one_is_chosen(group) for group in groups.values()]
+    return AllOf(each[0] if len(each) == 1 else AnyOf(*each), required=required)
+
+
+def _while_one_is_chosen(offers: list[Offer]) -> Only:
+    """To name a part is to say that it can be chosen, so the conditions for that go unsaid."""
+    naming, first = _naming(offers), offers[0]
+    choosable = Implied(*first.conditions) if naming else AllOf(*first.conditions)
+    return AllOf(*naming, choosable, *first.of_field)
 
 
 def _naming(offers: list[Offer]) -> list[Only]:

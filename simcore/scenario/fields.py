@@ -1,6 +1,6 @@
 """What a model says about its fields, in the form that validation, forms and docs all read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cache
@@ -44,14 +44,31 @@ class Only:
         """As much of it as explains why it does not hold."""
         return self
 
+    def can_hold(self, specs: Mapping[str, "FieldSpec"]) -> bool:
+        """False if a model with these fields offers none of the values that it asks for."""
+        if not self.values:
+            return True
+        spec = specs.get(self.path)
+        return spec is not None and (
+            spec.kind is not Kind.CHOICE or any(value in spec.choices for value in self.values)
+        )
+
     def __str__(self) -> str:
-        return f"{self.path} = {' or '.join(map(str, self.values))}"
+        return f"{self.path} = {_alternatives(self.values)}"
+
+
+def _alternatives(values: Sequence[object]) -> str:
+    """Such as "a, b or c"."""
+    *others, last = map(str, values)
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 class AllOf(Only):
     def __init__(self, *conditions: Only, required: bool = False) -> None:
         super().__init__("", (), required or any(condition.required for condition in conditions))
-        self._conditions = conditions
+        self._conditions: list[Only] = []
+        for condition in conditions:
+            self._conditions += condition._conditions if type(condition) is AllOf else [condition]
 
     def holds(self, values: Mapping[str, Any]) -> bool:
         return all(condition.holds(values) for condition in self._conditions)
@@ -60,16 +77,51 @@ class AllOf(Only):
         failing = [c.unmet(values) for c in self._conditions if not c.holds(values)]
         return AllOf(*failing) if failing else self
 
+    def can_hold(self, specs: Mapping[str, "FieldSpec"]) -> bool:
+        return all(condition.can_hold(specs) for condition in self._conditions)
+
     def __str__(self) -> str:
-        return ", and ".join(filter(None, map(str, self._conditions)))
+        needed = (c for c in self._conditions if not any(_narrows(o, c) for o in self._conditions))
+        return ", and ".join(filter(None, dict.fromkeys(map(str, needed))))
+
+
+def _narrows(one: Only, other: Only) -> bool:
+    """Whether the first leaves the same field fewer values, so that the other goes unsaid."""
+    alike = type(one) is type(other) is Only and one.path == other.path
+    return alike and set(one.values) < set(other.values)
+
+
+class Implied(AllOf):
+    """Conditions that go without saying beside another one, unless they are what is unmet."""
+
+    def __str__(self) -> str:
+        return ""
+
+
+class AnyOf(Only):
+    def __init__(self, *conditions: Only) -> None:
+        super().__init__("", ())
+        self._conditions = conditions
+
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        return any(condition.holds(values) for condition in self._conditions)
+
+    def can_hold(self, specs: Mapping[str, "FieldSpec"]) -> bool:
+        return any(condition.can_hold(specs) for condition in self._conditions)
+
+    def __str__(self) -> str:
+        return ", or ".join(map(str, self._conditions))
 
 
 class OnlyWithout(Only):
     def holds(self, values: Mapping[str, Any]) -> bool:
         return not super().holds(values)
 
+    def can_hold(self, specs: Mapping[str, "FieldSpec"]) -> bool:
+        return True
+
     def __str__(self) -> str:
-        return f"any {self.path} other than {', '.join(map(str, self.values))}"
+        return f"any {self.path} other than {_alternatives(self.values)}"
 
 
 class When(Only):

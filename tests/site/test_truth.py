@@ -148,7 +148,7 @@ def test_every_limited_number_shows_its_range_in_the_reference_and_the_schema(cl
         values = shared | {entry.path: entry.values for entry in entries[system.name]}
         for path, spec in all_fields(system.model).items():
             schema = schemas[system.model.__name__]
-            listed = values[path.replace("baseline.", "decoder.")] if path != "system" else ""
+            listed = values.get(path.replace("baseline.", "decoder."))  # None if it never applies.
             for name in path.split("."):
                 schema = schemas.get(schema.get("$ref", "").split("/")[-1], schema)
                 schema = schema["properties"][name]
@@ -157,8 +157,9 @@ def test_every_limited_number_shows_its_range_in_the_reference_and_the_schema(cl
                     assert schema.get("anyOf", [schema])[0][names[limit]] == getattr(mark, limit), (
                         path
                     )
-                    assert f" {getattr(mark, limit):,}".removesuffix(".0") in listed, path
-                    checked.add(path)
+                    if listed is not None:
+                        assert f" {getattr(mark, limit):,}".removesuffix(".0") in listed, path
+                        checked.add(path)
 
     assert {"decoder.list_size", "channel.streams", "code.time_length"} < checked
     assert not re.search(r'"[gl][et]":', document.text)
