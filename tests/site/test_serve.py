@@ -126,7 +126,7 @@ def test_a_decoder_in_one_file_is_offered_everywhere_and_runs_in_three_systems(t
     assert all(sc == no_retries > 1.15 * retried > 100 for sc, no_retries, retried in errors)
     assert 'value="chase"' in form
     assert all("decoder.retries" in page and "weakest code" in page for page in (form, reference))
-    assert "chase" in schema["properties"]["kind"]["enum"]
+    assert "chase" in schema["properties"]["kind"]["anyOf"][0]["enum"]
     assert schema["properties"]["retries"]["maximum"] == 64
 
 
