@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.registry import cpu_target
+from numba.core.types import unliteral
 
 from simcore.kernels.cache import KernelCache
 
@@ -21,13 +22,22 @@ def preload() -> None:
 
 def kernel(function: F, **options: bool) -> F:
     """Compile on first use and keep on disk. Other threads run while a kernel does."""
-    # The name is all that tells two closures' machine code apart, once both are loaded from disk.
-    function.__qualname__ += "".join(f"_{c.cell_contents!r}" for c in function.__closure__ or ())
-    dispatcher = numba.njit(nogil=True, **_OPTIONS, **options)(function)
-    KernelCache.attach(dispatcher)
-    return dispatcher
+    return _compiled(function, nogil=True, **options)
 
 
 def inline(function: F) -> F:
     """A piece of a kernel. It has no Python entry point: calling it from Python crashes."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    piece = _compiled(function, forceinline=True, no_cpython_wrapper=True)
+    for_types = piece.get_call_template
+    # numba would compile it again for each constant argument, which LLVM folds anyway.
+    piece.get_call_template = lambda args, named: for_types([*map(unliteral, args)], named)
+    return piece
+
+
+def _compiled(function: Any, **options: bool) -> Any:
+    # The name is all that tells two closures' machine code apart, once both are loaded from disk.
+    held = (cell.cell_contents for cell in function.__closure__ or ())
+    function.__qualname__ += "".join(f"_{getattr(value, '__qualname__', value)}" for value in held)
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    KernelCache.attach(dispatcher)
+    return dispatcher

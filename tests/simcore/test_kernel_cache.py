@@ -34,6 +34,10 @@ from toy.callee import raised
 @kernel
 def doubled(x):
     return 2 * raised(x)
+
+@kernel
+def seven():
+    return raised(2) + raised(3)
 """,
     "apart": """
 from simcore.kernels.jit import kernel
@@ -49,7 +53,7 @@ from numba.core import event
 from simcore.kernels.jit import kernel
 from toy.apart import negated
 from toy.callee import times
-from toy.caller import doubled
+from toy.caller import doubled, seven
 with event.install_recorder("numba:compile") as recorder:
     values = [%s]
 names = {event.data["dispatcher"].__name__ for _, event in recorder.buffer}
@@ -99,6 +103,16 @@ def test_an_edit_recompiles_the_kernels_that_rest_on_it_and_no_others(toy):
 
 
 @pytest.mark.slow
+def test_a_piece_is_compiled_once_for_all_constants_and_processes(toy):
+    toy.run("doubled(1)")
+    (piece,) = toy.files("raised*.kernel")
+    made = piece.stat().st_ino
+
+    assert toy.run("seven()") == [[7], []]
+    assert [path.stat().st_ino for path in toy.files("raised*.kernel")] == [made]
+
+
+@pytest.mark.slow
 def test_variants_that_are_saved_at_once_keep_their_own_code(toy):
     calls = ["times(2)(3), negated(3)", "times(5)(3), negated(0.5)"]
     for process in [*map(toy.start, calls)]:
@@ -128,13 +142,14 @@ def test_a_process_waits_only_for_the_variant_that_another_compiles(toy):
 def test_damaged_kernels_are_compiled_again(toy):
     calls = "doubled(1), negated(1), times(2)(1)"
     toy.run(calls)
-    cut, changed, swapped = toy.files("*.kernel")
+    cut, changed, piece, swapped = toy.files("*.kernel")
+    piece.write_bytes(b"")
     swapped.write_bytes(cut.read_bytes())
     cut.write_bytes(cut.read_bytes()[:999])
     changed.write_bytes(changed.read_bytes().replace(b"ELF", b"ELK"))
 
     assert toy.run(calls) == [[4, -1, 2], ["doubled", "negated", "scale"]]
-    assert toy.log.count("is damaged") == 3
+    assert toy.log.count("is damaged") == 4
     assert toy.run(calls) == [[4, -1, 2], []]
 
 
