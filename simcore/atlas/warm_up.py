@@ -1,5 +1,6 @@
 """Compiling the presets' kernels before anyone asks. Its argument is the number of processes."""
 
+import gc
 import hashlib
 import os
 import sys
@@ -18,6 +19,8 @@ from simcore.kernels.jit import preload
 from simcore.kernels.seeds import entropy
 from simcore.systems import system_of
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # At Python's own rate, these take a tenth of the time.
+
 
 class _Begun(Exception):
     """A design that reports some progress has compiled its kernels."""
@@ -30,14 +33,16 @@ def warm_up(processes: int) -> None:
     if (done := cache.marker(_sources())).exists() or not cache.can_keep_kernels():
         return
     presets = sorted(all_presets().values(), key=lambda preset: not preset.featured)
-    jobs: list[tuple[str, int | None]] = [(preset.id, 1) for preset in presets if preset.featured]
-    jobs += [(preset.id, None) for preset in presets]
+    first = [(preset.id, 1) for preset in presets if preset.featured]
     parent = os.getppid()
-    # A process for each preset gives the compiler's memory back.
-    with get_context("fork").Pool(processes, maxtasksperchild=1) as pool:
-        for _ in pool.imap_unordered(compile_preset, jobs):
-            if os.getppid() != parent:
-                return
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # The first curves share kernels. With all under way, no core idles while one waits for another.
+    for jobs, at_once in (first, len(first)), ([(p.id, None) for p in presets], processes):
+        # A process for each preset gives the compiler's memory back.
+        with get_context("fork").Pool(at_once, maxtasksperchild=1) as pool:
+            for _ in pool.imap_unordered(compile_preset, jobs):
+                if os.getppid() != parent:
+                    return
     done.touch()
 
 
