@@ -56,6 +56,11 @@ def in_order(*steps: BoundKernel) -> BoundKernel:
     return reduce(lambda first, second: bind(_both, first, second), steps)
 
 
+def doing_nothing() -> BoundKernel:
+    """Unlike `UNBOUND`, it may be called."""
+    return bind(_nothing)
+
+
 @inline
 def invoke(bound: BoundKernel, later: tuple[Any, ...]) -> None:
     """Call it from a kernel. Nothing checks that `later` is like the examples given to `bind`."""
@@ -66,6 +71,11 @@ def invoke(bound: BoundKernel, later: tuple[Any, ...]) -> None:
 def run(bound: BoundKernel, later: tuple[Any, ...]) -> None:
     """`invoke`, from Python."""
     invoke(bound, later)
+
+
+@kernel
+def _nothing() -> None:
+    pass
 
 
 @kernel

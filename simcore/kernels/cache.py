@@ -33,6 +33,7 @@ from simcore.kernels.sources import fingerprint
 FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("simcore")) / "simcore-kernels"
 KEPT_DAYS = 30
 _CHECKSUM_BYTES = 32
+_SIGNATURE = 3  # Its place among the parts into which numba takes a compiled kernel.
 _TOOLS = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag
 
 logger = logging.getLogger(__name__)
@@ -65,7 +66,11 @@ class KernelCache(NullCache):
         with suppress(OSError):
             path.touch()
         context.refresh()
-        return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+        parts = pickle.loads(payload)
+        # A named tuple that a script defines is stored as a copy, and comes back as another type.
+        if parts[_SIGNATURE].args != sigutils.normalize_signature(signature)[0]:
+            return None
+        return compiler.CompileResult._rebuild(context, *parts)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # Its addresses hold only in this process.
@@ -125,10 +130,14 @@ def can_keep_kernels() -> bool:
 
 
 def _spelled(kind: Any) -> object:
-    """numba's name for a named tuple's type leaves out its fields."""
+    """numba's name for a named tuple's type leaves out its module and its fields."""
+    if isinstance(kind, numba.types.CPointer):
+        return "pointer", _spelled(kind.dtype)
     if not isinstance(kind, numba.types.BaseTuple):
         return str(kind)
-    return str(kind), getattr(kind, "fields", ()), [*map(_spelled, kind.types)]
+    named = isinstance(kind, numba.types.BaseNamedTuple)
+    origin = (kind.instance_class.__module__, kind.fields) if named else ()
+    return str(kind), origin, [*map(_spelled, kind.types)]
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:

@@ -45,8 +45,27 @@ from simcore.kernels.jit import kernel
 @kernel
 def negated(x):
     return -x
+
+@kernel
+def negate_first(pair):
+    pair.first[0] = -pair.first[0]
 """,
 }
+PAIR = """
+from typing import NamedTuple
+import numpy as np
+from simcore.kernels.binding import bind, run
+from toy.apart import negate_first
+
+class Pair(NamedTuple):
+    first: np.ndarray
+    second: int
+
+def through_pair(x):
+    pair = Pair(np.array([x]), 0)
+    run(bind(negate_first, pair), ())
+    return int(pair.first[0])
+"""
 SCRIPT = """
 import json
 from numba.core import event
@@ -119,6 +138,25 @@ def test_variants_that_are_saved_at_once_keep_their_own_code(toy):
         toy.finish(process)
 
     assert toy.run(", ".join(calls)) == [[6, -3, 15, -0.5], []]
+
+
+@pytest.mark.slow
+def test_named_tuples_that_differ_only_in_their_modules_keep_their_own_code(toy):
+    for name in ("one", "other"):
+        (toy.root / f"{name}.py").write_text(PAIR)
+    assert toy.run("__import__('one').through_pair(3)")[0] == [-3]
+    assert toy.run("__import__('other').through_pair(4)")[0] == [-4]
+
+    (toy.root / "one.py").rename(toy.root / "moved.py")
+
+    assert toy.run("__import__('moved').through_pair(5)")[0] == [-5]
+
+
+@pytest.mark.slow
+def test_a_named_tuple_of_a_script_works_each_time_that_the_script_runs(toy):
+    call = f"exec({PAIR!r}, globals()) or through_pair(3)"
+
+    assert [toy.run(call)[0] for _ in range(2)] == [[-3], [-3]]
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from simcore.codes.ldpc.code import Entry, Lifting
 from simcore.codes.ldpc.decoder import LdpcBp
 from simcore.codes.parts import Decoding, Extras, SoftOutput
 from simcore.kernels.arrays import Array
-from simcore.kernels.binding import bind
+from simcore.kernels.binding import bind, doing_nothing
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.lanes import byte_signs, splat, to_byte, where
 from simcore.kernels.simd.memory import (
@@ -87,13 +87,8 @@ def bp_decoding(lifting: Lifting, n: int, decoder: LdpcBp) -> Decoding:
         signs=signs,
         work=np.zeros(LANES, np.int64),
     )
-    extras = Extras(SoftOutput(bp.totals[: layers.length], bind(_nothing)), bp.work)
-    return Decoding(bp.llrs[: layers.length], signs, bind(_decode, bp), extras)
-
-
-@kernel
-def _nothing() -> None:
-    """The posterior LLRs are there already."""
+    soft = SoftOutput(bp.totals[: layers.length], doing_nothing())  # They are there already.
+    return Decoding(bp.llrs[: layers.length], signs, bind(_decode, bp), Extras(soft, bp.work))
 
 
 @kernel

@@ -1,7 +1,7 @@
-"""Moving values between lanes, by indices that are known only at run time.
+"""Moving values between lanes.
 
-LLVM has no portable instruction for this, and seldom finds the processor's own. So this module
-names it. Every route gives the same result.
+For indices that are known only at run time, LLVM has no portable instruction, and seldom finds the
+processor's own. So `permute` names it. Every route gives the same result.
 """
 
 from typing import Any
@@ -79,7 +79,7 @@ def swap_blocks(_: Any, vector: Any, width: Any) -> Any:
 
 @intrinsic
 def joined(_: Any, low: Any, high: Any) -> Any:
-    """The inverse of `halves`."""
+    """The inverse of `integers.halves`."""
 
     def lower(_context: Any, builder: Any, _: Any, values: Any) -> Any:
         return emit_joined(builder, list(values))

@@ -1,7 +1,7 @@
 """A numba type for LLVM vectors, with the usual operators. A scalar operand fills every lane.
 
 Nothing depends on the auto-vectoriser, and only `native` and `permutation` name an instruction.
-Multiplies and adds fuse only where `fma` says so, so every processor gives the same counts.
+Multiplies and adds fuse only where `lanes.fma` says so, so every processor gives the same counts.
 """
 
 import operator
@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 Vector: TypeAlias = Any
-"""Lanes of float32, int32 or bool. Exists only inside compiled code."""
+"""Lanes of float32, of bool, or of integers of up to 32 bits. Exists only inside compiled code."""
 
 Emit: TypeAlias = Callable[[Any, Any, Any], Any]
 INT32 = ir.IntType(32)

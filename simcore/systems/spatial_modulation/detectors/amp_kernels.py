@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from simcore.kernels.arrays import Array
-from simcore.kernels.binding import bind
+from simcore.kernels.binding import bind, doing_nothing
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import absolute, quick_decay
 from simcore.kernels.simd.lanes import splat, sqrt, where
@@ -43,12 +43,8 @@ def detection(settings: Amp, antennas: Antennas, slot: Slot) -> Detection:
         iterations=settings.iterations,
         threshold=settings.threshold,
     )
-    return Detection(bind(_prepare, slot, work), bind(_detect, slot, work))
-
-
-@kernel
-def _prepare(slot: Slot, work: Workspace) -> None:
-    """Nothing but the columns' energies depends only on the channel."""
+    # Of what depends only on the channel it needs just the energies, which the link finds.
+    return Detection(doing_nothing(), bind(_detect, slot, work))
 
 
 @kernel
