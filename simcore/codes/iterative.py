@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simcore.codes.parts import Decoder, Iterations
-from simcore.codes.polar.cancellation import CheckNode
+from simcore.codes.check_rule import WithCheckRule
+from simcore.codes.parts import Iterations
 from simcore.scenario.fields import Only, Shown
 
 _LDPC = Only("code.family", ("nr-ldpc",))
@@ -19,19 +19,10 @@ _SCHEDULES = Shown(
 )
 
 
-class Iterative(Decoder):
-    check_node: CheckNode = "min-sum"
-
-    @property
-    def exact(self) -> bool:
-        return self.check_node == "exact"
-
+class Iterative(WithCheckRule):
     @property
     def work_unit(self) -> str:
         return "iterations"
-
-    def with_rule(self, name: str) -> str:
-        return f"{name} exact" if self.exact else name
 
 
 class BeliefPropagation(Iterative):

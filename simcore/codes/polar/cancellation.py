@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from pydantic import Field
 
-from simcore.codes.parts import Decoder, Decoding, Extras, Sizes
+from simcore.codes.check_rule import WithCheckRule
+from simcore.codes.parts import Decoding, Extras, Sizes
 from simcore.codes.polar.code import PolarCode
 from simcore.kernels.lazy import LazyModule
 from simcore.registry import Capability
@@ -43,27 +44,10 @@ CrcTries = Annotated[
         "fewer wrong words pass.",
     ),
 ]
-CheckNode = Annotated[
-    Literal["min-sum", "exact"],
-    Shown(
-        labels={"min-sum": "Min-sum", "exact": "Exact"},
-        helps={
-            "min-sum": "Min-sum is a quick approximation, which AFF3CT uses too.",
-            "exact": "The exact rule, which Sionna uses too, is slower and errs a little less.",
-        },
-    ),
-    Field(title="Check node", description="This rule combines two LLRs into that of their sum."),
-]
 
 
-class Cancellation(Decoder):
+class Cancellation(WithCheckRule):
     rereads_llrs: ClassVar[bool] = False  # After SC, which must then leave them as they were.
-
-    check_node: CheckNode = "min-sum"
-
-    @property
-    def exact(self) -> bool:
-        return self.check_node == "exact"
 
     @property
     def list_sizes(self) -> list[int]:
@@ -80,9 +64,6 @@ class Cancellation(Decoder):
         """SC takes one lane for a frame."""
         longest = self.list_sizes[-1]
         return 1 if longest == 1 else 3 * max(longest, 8)
-
-    def with_rule(self, name: str) -> str:
-        return f"{name} exact" if self.exact else name
 
     def problems(self, sizes: Sizes) -> Iterator[Problem]:
         yield from super().problems(sizes)
