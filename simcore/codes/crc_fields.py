@@ -32,6 +32,14 @@ def crc_counters(crc_bits: int) -> dict[str, Counter]:
     return {"undetected_errors": Counter("Undetected", rate="undetected_rate")} if crc_bits else {}
 
 
+def bits_in_words(k: int, crc_bits: int) -> str:
+    """
+    >>> bits_in_words(64, 0), bits_in_words(64, 6)
+    ('64 payload bits', '64 payload bits and 6 CRC bits')
+    """
+    return f"{k} payload bits" + (f" and {crc_bits} CRC bits" if crc_bits else "")
+
+
 class _OnlyHexadecimal(Only):
     def holds(self, values: Mapping[str, Any]) -> bool:
         return str(values.get(self.path)).strip().lower().startswith("0x")

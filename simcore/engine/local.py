@@ -28,8 +28,7 @@ def usable_cores() -> int:
 
 def usual_jobs(scenario: Scenario) -> int:
     """People's functions are called from one thread, unless they ask for more."""
-    sides = filter(None, (scenario, scenario.baseline_scenario()))
-    parts = (part for side in sides for _, part in side.chosen_parts())
+    parts = (part for side in scenario.own_and_baseline() for _, part in side.chosen_parts())
     in_python = scenario.stand_in_system() or any(part.in_python for part in parts)
     return 1 if in_python else usable_cores()
 

@@ -9,8 +9,7 @@ from simcore.systems import results_version_of
 
 def plugins_of(scenario: Scenario) -> dict[str, str]:
     """The hash of each one's source, by its name."""
-    sides = filter(None, (scenario, scenario.baseline_scenario()))
-    used = (part for side in sides for _, part in side.chosen_parts())
+    used = (part for side in scenario.own_and_baseline() for _, part in side.chosen_parts())
     return {part.name: part.source for part in used if part.source}
 
 

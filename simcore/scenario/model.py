@@ -212,6 +212,10 @@ class Scenario(Table):
         """The same link with that decoder in place of its own."""
         return with_decoder(self, self.to_dict()["baseline"]) if self.has_baseline else None
 
+    def own_and_baseline(self) -> list["Scenario"]:
+        """Itself, and then its `baseline_scenario` if it has one."""
+        return [side for side in (self, self.baseline_scenario()) if side]
+
     def baseline_name(self) -> str:
         """That decoder's name in a legend. It is empty if there is none."""
         second = self.baseline_scenario()

@@ -24,7 +24,7 @@ def all_systems() -> dict[str, System[Any]]:
 
 def results_version_of(scenario: Scenario) -> int:
     """It rises with its system's, and with that of each part that it chooses."""
-    sides = [side for side in (scenario, scenario.baseline_scenario()) if side]
+    sides = scenario.own_and_baseline()
     parts = {part for side in sides for _, part in side.chosen_parts()}
     return max(system_of(side).results_version_of(side) for side in sides) + _revisions(parts)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from simcore.codes.crc_fields import CrcFields
+from simcore.codes.crc_fields import CrcFields, bits_in_words
 from simcore.codes.ldpc.code import LARGEST_BLOCK, Lifting, base_graph, is_decodable
 from simcore.codes.parts import Decoder, Family, Sizes, no_profile
 from simcore.codes.polar.profile import Profile
@@ -62,7 +62,7 @@ def _size_problem(sizes: Sizes) -> Problem | None:
     (n, k, crc_bits), (graph, block) = sizes, _lifting(sizes)
     if block <= LARGEST_BLOCK[graph]:
         return None
-    load = f"{k} payload bits" + (f" and {crc_bits} CRC bits" if crc_bits else "")
+    load = bits_in_words(k, crc_bits)
     if block > LARGEST_BLOCK[1]:
         message = f"{load} do not fit in one LDPC code block, which holds {LARGEST_BLOCK[1]}."
         return Problem("code.k", f"{message} Use a k from 1 to {LARGEST_BLOCK[1] - crc_bits}.")

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from simcore.codes.crc import parity_checks
-from simcore.codes.crc_fields import CrcFields
+from simcore.codes.crc_fields import CrcFields, bits_in_words
 from simcore.codes.parts import Decoder, DesignChannel, Family, Sizes, no_profile
 from simcore.codes.polar.code import PolarCode
 from simcore.codes.polar.construction import Construction, construction_field
@@ -106,7 +106,7 @@ class Polar(CrcFields, _Constructed):
             count = k + crc_bits
             yield from fitting_problems(self.rate_matching, self.construction, n, count, "code.k")
         else:
-            load = f"{k} payload bits" + (f" and {crc_bits} CRC bits" if crc_bits else "")
+            load = bits_in_words(k, crc_bits)
             yield Problem("code.k", f"{load} do not fit in n = {n}. Lower k or lengthen the code.")
 
     def corrections(self, sizes: Sizes, channel: Callable[[float], DesignChannel]) -> int:

@@ -133,10 +133,7 @@ def _simulate(
     ends: Transceiver, stream: Array, frames: int, state: ChannelState, redesign: BoundKernel
 ) -> None:
     for done in range(0, frames, LANES):
-        if state.drawn:
-            draw_eigenvalues(state.modes, stream)
-        if redesign.entry:
-            invoke(redesign, ())
+        _renew_channel(state, stream, redesign)
         send(ends, stream, 0)
         modulate(ends.codewords[0], state.places, state.symbols)
         _propagate(state, stream)
@@ -155,10 +152,7 @@ def _simulate_qam(
     qam: Qam,
 ) -> None:
     for done in range(0, frames, LANES):
-        if state.drawn:
-            draw_eigenvalues(state.modes, stream)
-        if redesign.entry:
-            invoke(redesign, ())
+        _renew_channel(state, stream, redesign)
         send(ends, stream, 0)
         modulate(ends.codewords[0], state.places, qam.grid)
         form_symbols(qam.grid, qam.unit, state.symbols)
@@ -166,6 +160,15 @@ def _simulate_qam(
         collect(qam.grid, state.places, ends.llrs)
         receive(ends, 0)
         close_frames(ends.score, frames - done)
+
+
+@inline
+def _renew_channel(state: ChannelState, stream: Array, redesign: BoundKernel) -> None:
+    """Draw the modes of eight frames, and give each its own code if the scenario asks for that."""
+    if state.drawn:
+        draw_eigenvalues(state.modes, stream)
+    if redesign.entry:
+        invoke(redesign, ())
 
 
 @kernel

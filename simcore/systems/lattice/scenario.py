@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field
 
-from simcore.codes.crc_fields import CrcFields, CrcName
+from simcore.codes.crc_fields import CrcFields, CrcName, bits_in_words
 from simcore.codes.linear.bch import FIELD_POLYNOMIALS, generators
 from simcore.codes.linear.decoders.osd import Osd
 from simcore.codes.parts import Decoder, Family, Sizes, why_not_in_kernels
@@ -165,9 +165,7 @@ class LatticeCode(CrcFields, _Shape, Lacking):
         elif self.family == "bch":
             yield from self._bch_problems(sizes)
         elif sizes[-1] + self.check.bits > self.n:
-            load = f"{sizes[-1]} payload bits" + f" and {self.check.bits} CRC bits" * bool(
-                self.check.bits
-            )
+            load = bits_in_words(sizes[-1], self.check.bits)
             yield Problem(field, f"{load} do not fit in n = {self.n}.")
 
     def _set_problems(self, sets: list[list[int]]) -> Iterator[Problem]:

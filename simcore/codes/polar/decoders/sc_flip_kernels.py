@@ -16,15 +16,14 @@ import numpy as np
 from simcore.codes.parts import Decoding, Extras
 from simcore.codes.polar.code import PolarCode
 from simcore.codes.polar.constructions.monte_carlo_kernels import follow_genie
-from simcore.codes.polar.dynamic import DynamicBits
-from simcore.codes.polar.dynamic_kernels import recover_message
+from simcore.codes.polar.dynamic_kernels import transforms
 from simcore.kernels.arrays import Array
 from simcore.kernels.binding import BoundKernel, bind, invoke
 from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import absolute, decay, flip_signs, log1p
 from simcore.kernels.simd.lanes import byte_signs, splat, where
 from simcore.kernels.simd.memory import EIGHT, LANES, float_buffer, float_rows, scalars
-from simcore.kernels.sliced import EVERY_FRAME, FRAME_ZERO, failed_checks, new_words, transform
+from simcore.kernels.sliced import EVERY_FRAME, FRAME_ZERO, failed_checks, new_words
 
 ALPHA = 0.3  # The scale of the LLRs in the dynamic metric.
 
@@ -78,9 +77,7 @@ def sc_flip(
     retry = make_sc(replace(code, information=unflipped, varying=True))
     first = _new_pass(make_sc(code), code.information, code.checks)
     later = _new_pass(retry, information, new_words(len(code.checks), n))
-    encode = read = bind(transform, later=(coset, coset))
-    if code.dynamic:
-        encode, read = code.encode, bind(_read_dynamic, code.dynamic, later=(coset, coset))
+    encode, read = transforms(code.dynamic, coset)
     queue, batch, no_flip = (np.zeros(size, _TRY) for size in (flips, LANES, 1))
     tries = np.zeros(LANES, np.int64)
     buffers = unflipped, coset, found, queue, batch, no_flip, tries
@@ -91,12 +88,6 @@ def sc_flip(
 def _new_pass(sc: Decoding, information: Array, checks: Array) -> Pass:
     n = len(sc.llrs)
     return Pass(sc, information, checks, new_words(n), float_buffer(2 * n), float_buffer(n))
-
-
-@kernel
-def _read_dynamic(dynamic: DynamicBits, codeword: Array, message: Array) -> None:
-    transform(codeword, message)
-    recover_message(dynamic, message)
 
 
 @kernel
