@@ -15,7 +15,9 @@ from simcore.engine.report import PointReport
 from simcore.engine.required import Required
 from simcore.plugins.stored import stored_scenario
 from simcore.scenario.errors import Problem
-from simcore.scenario.model import MAX_POINTS, Count, Decibels, Scenario
+from simcore.scenario.model import Scenario
+from simcore.scenario.stop import Count
+from simcore.scenario.sweep import MAX_POINTS, Decibels
 from simcore.systems import all_systems
 
 ExportKind = Literal["pdf", "svg", "png", "tex", "csv", "mat"]

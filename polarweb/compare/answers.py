@@ -13,7 +13,7 @@ from simcore.figures.curves import PlottedCurve
 from simcore.figures.formatting import two_places
 from simcore.interface import Axis
 from simcore.points import RATES, errors_of, lower_limit
-from simcore.scenario.model import MAX_POINTS
+from simcore.scenario.sweep import MAX_POINTS
 from simcore.stats.crossing import Crossing, Estimate, gap
 
 _MAX_DOUBTS_SHOWN = 10

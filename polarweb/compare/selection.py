@@ -9,7 +9,7 @@ from polarweb.accounts.models import User
 from polarweb.common.refused import Refused
 from polarweb.compare.models import SavedComparison
 from polarweb.runs.models import Run
-from simcore.scenario.model import MAX_POINTS, round_sweep_value
+from simcore.scenario.sweep import MAX_POINTS, round_sweep_value
 
 MAX_RUNS = 200
 

@@ -33,7 +33,8 @@ from simcore.figures import formatting
 from simcore.figures.snr_tables import TableData
 from simcore.interface import Axis, Point
 from simcore.scenario.errors import ScenarioError, refusal
-from simcore.scenario.model import LONGEST_NAME, round_sweep_value
+from simcore.scenario.model import LONGEST_NAME
+from simcore.scenario.sweep import round_sweep_value
 from simcore.systems import system_of
 
 _PER_BIT, _PER_SYMBOL = "ebn0", "esn0"

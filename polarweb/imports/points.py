@@ -12,7 +12,8 @@ from polarweb.imports.columns import ROLES, plain
 from polarweb.imports.table import TextRow, TextTable
 from simcore.interface import Point
 from simcore.scenario.errors import echo, refusal
-from simcore.scenario.model import IMPORTANCE_SAMPLING, round_sweep_value
+from simcore.scenario.stop import IMPORTANCE_SAMPLING
+from simcore.scenario.sweep import round_sweep_value
 from simcore.stats.intervals import clopper_pearson
 
 COUNTED = {"fer": ("frame_errors", "frames"), "ber": ("bit_errors", "bits")}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from simcore.engine.plan import StopReason
 from simcore.figures.curves import Curve, StoredPoint
 from simcore.interface import Axis, Point
-from simcore.scenario.model import round_sweep_value
+from simcore.scenario.sweep import round_sweep_value
 
 
 class PointDesign(NamedTuple):

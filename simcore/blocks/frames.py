@@ -14,7 +14,8 @@ from simcore.kernels.arrays import Array
 from simcore.kernels.lazy import LazyModule, preparing
 from simcore.scenario.errors import Problem, ScenarioError, echo
 from simcore.scenario.loading import Source, load
-from simcore.scenario.model import MAX_DECIBELS, Scenario, round_sweep_value
+from simcore.scenario.model import Scenario
+from simcore.scenario.sweep import MAX_DECIBELS, round_sweep_value
 from simcore.systems import system_of
 
 if TYPE_CHECKING:

@@ -19,7 +19,8 @@ from simcore.engine.plan import PointPlan, Progress, StopReason
 from simcore.engine.report import report_points
 from simcore.interface import Point
 from simcore.points import lower_limit, rate_of, upper_limit
-from simcore.scenario.model import MAX_DECIBELS, MAX_POINTS, Scenario, round_sweep_value
+from simcore.scenario.model import Scenario
+from simcore.scenario.sweep import MAX_DECIBELS, MAX_POINTS, round_sweep_value
 from simcore.stats.crossing import falls_clearly
 
 _TOP_FER = 0.5

@@ -9,7 +9,8 @@ from simcore.engine.chunks import ChunkSizes, chunk_entropy
 from simcore.engine.tally import Counters, counters_of
 from simcore.importance_sampling.estimate import estimate
 from simcore.interface import Chunk, Tally
-from simcore.scenario.model import LARGEST_COUNT, Scenario
+from simcore.scenario.model import Scenario
+from simcore.scenario.stop import LARGEST_COUNT
 from simcore.systems import system_of
 
 _FIRST_BATCH_SECONDS = 0.05

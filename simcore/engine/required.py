@@ -12,7 +12,9 @@ from simcore.figures import formatting
 from simcore.interface import Point
 from simcore.points import rate_of, upper_limit
 from simcore.scenario.errors import Problem
-from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Scenario
+from simcore.scenario.model import Scenario
+from simcore.scenario.stop import LARGEST_COUNT
+from simcore.scenario.sweep import MAX_POINTS
 from simcore.stats.crossing import find_crossing
 from simcore.systems import system_of
 

@@ -15,7 +15,8 @@ from simcore.interface import Point
 from simcore.points import lower_limit
 from simcore.scenario.errors import refusal
 from simcore.scenario.loading import revised
-from simcore.scenario.model import LARGEST_COUNT, Scenario
+from simcore.scenario.model import Scenario
+from simcore.scenario.stop import LARGEST_COUNT
 
 MORE = 4  # Times the errors, which halves a point's interval.
 MAX_GROWTH = 100  # Times its errors, beyond which a point that ran out of frames needs a budget.

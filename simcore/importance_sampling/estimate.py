@@ -5,7 +5,7 @@ from typing import Any
 
 from simcore.interface import Tally
 from simcore.kernels.arrays import Floats
-from simcore.scenario.model import IMPORTANCE_SAMPLING
+from simcore.scenario.stop import IMPORTANCE_SAMPLING
 from simcore.stats.intervals import clopper_pearson
 
 PLAIN_SHARE = 0.05  # Of frames with untilted noise. It bounds every weight by its inverse.

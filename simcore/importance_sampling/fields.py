@@ -7,7 +7,8 @@ from pydantic import Field
 
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Shown
-from simcore.scenario.model import IMPORTANCE_SAMPLING, Scenario
+from simcore.scenario.model import Scenario
+from simcore.scenario.stop import IMPORTANCE_SAMPLING
 
 MIN_FRAMES = 10_000
 _ESTIMATORS = Shown(

@@ -14,7 +14,7 @@ from simcore.kernels.arrays import Floats
 from simcore.modem import gray
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Only, Shown
-from simcore.scenario.model import AXIS_FIELD, Sweep
+from simcore.scenario.sweep import AXIS_FIELD, Sweep
 
 MAX_STREAMS = 256
 RAYLEIGH = Only("channel.model", ("rayleigh",))

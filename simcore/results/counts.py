@@ -20,7 +20,9 @@ from simcore.interface import Tally
 from simcore.plugins.sources import could_go_on
 from simcore.points import count_of
 from simcore.scenario.errors import Problem, ScenarioError, refusal
-from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, Decibels, Scenario
+from simcore.scenario.model import Scenario
+from simcore.scenario.stop import LARGEST_COUNT
+from simcore.scenario.sweep import MAX_POINTS, Decibels
 from simcore.systems import system_of
 
 _COUNTS = "frames", "frame_errors", "bits", "bit_errors"

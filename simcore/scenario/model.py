@@ -6,27 +6,20 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from simcore.registry import Part
 from simcore.scenario.baseline import decoder_name, with_baseline_filled, with_decoder
 from simcore.scenario.choices import own_limit_problems
-from simcore.scenario.errors import Problem, ScenarioError, refusal
-from simcore.scenario.fields import OnlyWithout, Shown, When, all_fields, flatten, nest
-from simcore.scenario.numbers import stepped
+from simcore.scenario.errors import Problem, ScenarioError
+from simcore.scenario.fields import Shown, all_fields, flatten, nest
+from simcore.scenario.stop import IMPORTANCE_SAMPLING, Stop
+from simcore.scenario.sweep import USUAL_STEP_DB, round_sweep_value
+from simcore.scenario.sweep import Sweep as Sweep  # Systems from other packages import it here.
 from simcore.scenario.table import Table
 
-MAX_POINTS = 200
-MAX_DECIBELS = 100
 LONGEST_NAME = 200
-LARGEST_COUNT = 10**15
-IMPORTANCE_SAMPLING = "importance-sampling"
-USUAL_STEP_DB, _FINEST_STEP_DB, _WIDEST_STEP_DB = 0.5, 0.01, 10
-
-
-def round_sweep_value(x: float) -> float:
-    """Makes a stepped 0.3 and a typed 0.3 one point; adding 0 does the same for -0 and 0."""
-    return round(x, 6) + 0.0
+SYSTEM_FIELD = Field(title="System", description="This names the kind of link that is simulated.")
 
 
 def one_line(name: str) -> str:
@@ -35,141 +28,6 @@ def one_line(name: str) -> str:
     if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name):
         raise ValueError("A name cannot hold control characters.")
     return name
-
-
-Decibels = Annotated[
-    float, Field(ge=-MAX_DECIBELS, le=MAX_DECIBELS), AfterValidator(round_sweep_value)
-]
-Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT)]
-_COUNTED = OnlyWithout("estimator", (IMPORTANCE_SAMPLING,))
-_IN_FILES = Shown(unit="dB", file_only=True)
-_POINTS = Shown(unit="dB", blank="found from the target FER")
-_STEP = Shown(unit="dB", blank=f"{USUAL_STEP_DB:g}, where the run finds its points", advanced=True)
-_UNLISTED = When(lambda values: not values.get("sweep.values"), "no sweep.values")
-SYSTEM_FIELD = Field(title="System", description="This names the kind of link that is simulated.")
-AXIS_FIELD = Field(title="Axis", description="The sweep gives its SNRs as this quantity.")
-
-
-class Sweep(Table):
-    """A system narrows `axis` to the axes that it defines."""
-
-    axis: str
-    values: Annotated[list[Decibels] | None, _POINTS] = Field(
-        None,
-        min_length=1,
-        max_length=MAX_POINTS,
-        title="Points",
-        description="Leave this empty, and the run finds its own SNRs. Or give a list such as "
-        "1, 1.5, 2, or a range as start:step:stop, such as 0:0.5:3.",
-    )
-    start: Annotated[Decibels | None, _IN_FILES] = Field(
-        None,
-        description="This is the first SNR of a range. Give it with stop and step, in place of "
-        "values.",
-    )
-    stop: Annotated[Decibels | None, _IN_FILES] = Field(
-        None,
-        description="This is the last SNR of the range. It is simulated too, if a step lands on "
-        "it.",
-    )
-    step: Annotated[float | None, _STEP, _UNLISTED] = Field(
-        None,
-        ge=-200,
-        le=200,
-        description="The points that a run finds lie on multiples of this. In a file’s range, each "
-        "SNR lies this far from the one before, so the step is negative if stop is below start.",
-    )
-
-    @property
-    def is_open(self) -> bool:
-        """Whether it leaves the points to the run."""
-        return self.values is None and self.start is None and self.stop is None
-
-    @property
-    def points(self) -> list[float]:
-        """Those that it lists, which are none if it is open."""
-        if self.start is None or self.step is None or self.stop is None:
-            return self.values or []
-        return list(map(round_sweep_value, stepped(self.start, self.step, self.stop, MAX_POINTS)))
-
-    @model_validator(mode="after")
-    def _has_distinct_points(self) -> Self:
-        missing = [name for name in ("start", "stop", "step") if getattr(self, name) is None]
-        if self.is_open:
-            if self.step is not None and not _FINEST_STEP_DB <= self.step <= _WIDEST_STEP_DB:
-                allowed = f"Give a step from {_FINEST_STEP_DB:g} to {_WIDEST_STEP_DB:g} dB."
-                raise refusal("step", f"A run cannot find points {self.step:g} dB apart. {allowed}")
-            return self
-        if self.values is None and missing:
-            raise refusal(missing[0], "A range needs start, stop and step.")
-        if self.values is not None and len(missing) < 3:
-            raise refusal("values", "Give either values, or start, stop and step, but not both.")
-        field = "step" if self.values is None else "values"
-        try:
-            x, times = Counter(self.points).most_common(1)[0]
-        except ValueError as error:
-            raise refusal(field, str(error)) from None
-        if times > 1:
-            raise refusal(field, f"{x:g} comes twice. Points must differ by at least 1e-6.")
-        return self
-
-
-class StopAt(Table):
-    x: Decibels = Field(
-        description="These limits are for the point at this SNR, which must be in the sweep."
-    )
-    frame_errors: Count | None = Field(
-        None, description="This point stops once this many frames have failed."
-    )
-    max_frames: Count | None = Field(None, description="This point stops after this many frames.")
-    always: bool | None = Field(
-        None,
-        description="If this is true, the target FER never skips this point, and a run that finds "
-        "its own points has this one too.",
-    )
-
-
-class Stop(Table):
-    frame_errors: Annotated[Count, Shown(unit="frames"), _COUNTED] = Field(
-        100,
-        title="Frame errors",
-        description="A point stops once this many frames have failed. With 100 errors, the error "
-        "rate is known to about ±20 %. Stopping on a count makes the rate read high: by 1 % at "
-        "100 errors, and by 11 % at 10.",
-    )
-    max_frames: Annotated[Count, Shown(unit="frames")] = Field(
-        1_000_000,
-        title="Frame budget",
-        description="A point stops after this many frames, however few of them have failed.",
-    )
-    max_seconds: Annotated[float | None, Shown(unit="s", blank="no limit", advanced=True)] = Field(
-        None,
-        gt=0,
-        le=10**9,
-        title="Time budget",
-        description="A point stops after this much simulation time, summed over all workers. The "
-        "counts then depend on the speed of the machine.",
-    )
-    target_fer: Annotated[float | None, Shown(blank="run every point")] = Field(
-        None,
-        gt=0,
-        lt=1,
-        title="Target FER",
-        description="With no points given, the run finds the SNR that this frame error rate needs. "
-        "Of given points, it skips those beyond the first whose upper 95 % limit is below it.",
-    )
-    at: Annotated[list[StopAt] | None, Shown(advanced=True)] = Field(
-        None,
-        max_length=MAX_POINTS,
-        title="Limits for single points",
-        description="You can give single points their own limits. Each entry has the SNR x, and "
-        "frame_errors or max_frames. With always = true, the target FER never skips that point. "
-        "In the form, write one entry to a line, such as x = 3.0, frame_errors = 1000.",
-    )
-
-    @property
-    def never_skipped(self) -> set[float]:
-        return {limits.x for limits in self.at or [] if limits.always}
 
 
 class Scenario(Table):

@@ -8,7 +8,7 @@ import numpy as np
 
 from simcore.interface import Point
 from simcore.points import has_rate, lower_limit, rate_of, upper_limit
-from simcore.scenario.model import MAX_DECIBELS
+from simcore.scenario.sweep import MAX_DECIBELS
 
 _Z = 1.959964
 # With no third point to show the bend, a fall beyond this may hide one.

@@ -18,8 +18,9 @@ from simcore.scenario.errors import ScenarioError, echo, refusal
 from simcore.scenario.fields import FieldSpec, Kind, all_fields, nest, table_fields
 from simcore.scenario.files import LARGEST_FILE
 from simcore.scenario.loading import parse_scenario, startable
-from simcore.scenario.model import Scenario, round_sweep_value
+from simcore.scenario.model import Scenario
 from simcore.scenario.numbers import read_list, write_list, write_number
+from simcore.scenario.sweep import round_sweep_value
 from simcore.scenario.toml_limits import TooManyKeysError, check_keys, parse_toml
 
 Texts = dict[str, Any]  # What each input shows, by dotted path.

@@ -11,7 +11,8 @@ from polarweb.runs.models import Grid, Run
 from polarweb.runs.top_up import ToppedUp, top_up_runs
 from simcore.engine.top_up import Asked, Limits
 from simcore.scenario.errors import ScenarioError
-from simcore.scenario.model import LARGEST_COUNT, MAX_POINTS, round_sweep_value
+from simcore.scenario.stop import LARGEST_COUNT
+from simcore.scenario.sweep import MAX_POINTS, round_sweep_value
 
 
 class TopUpForm(forms.Form):

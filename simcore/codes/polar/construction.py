@@ -15,7 +15,7 @@ from simcore.kernels.arrays import Array, Floats
 from simcore.registry import Part
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Shown
-from simcore.scenario.model import Decibels
+from simcore.scenario.sweep import Decibels
 
 DesignSnr = Annotated[
     Decibels | None,

@@ -19,7 +19,8 @@ from simcore.scenario.choices import Chooses, chosen, labels_of, with_parts
 from simcore.scenario.errors import Problem, nearest_two
 from simcore.scenario.fields import Only, OnlyWithout, Shown
 from simcore.scenario.lacking import Lacking
-from simcore.scenario.model import AXIS_FIELD, SYSTEM_FIELD, Scenario, Sweep
+from simcore.scenario.model import SYSTEM_FIELD, Scenario
+from simcore.scenario.sweep import AXIS_FIELD, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 
 _POLAR = Only("code.family", ("polar",))

@@ -16,7 +16,7 @@ from simcore.scenario.choices import Chooses, Offer, labels_of, with_parts
 from simcore.scenario.errors import echo
 from simcore.scenario.fields import AllOf, Harmless, Only, Shown, When
 from simcore.scenario.lacking import Lacking
-from simcore.scenario.model import AXIS_FIELD, Sweep
+from simcore.scenario.sweep import AXIS_FIELD, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 from simcore.systems.multilevel_stbc import menus
 from simcore.systems.multilevel_stbc.codebooks import PRESETS

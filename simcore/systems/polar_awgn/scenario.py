@@ -11,7 +11,8 @@ from simcore.modem import gray
 from simcore.scenario.choices import with_parts
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import Shown
-from simcore.scenario.model import AXIS_FIELD, SYSTEM_FIELD, Sweep
+from simcore.scenario.model import SYSTEM_FIELD
+from simcore.scenario.sweep import AXIS_FIELD, Sweep
 from simcore.scenario.table import Table
 
 _AXES = Shown(

@@ -13,7 +13,7 @@ from simcore.modem import gray
 from simcore.scenario.choices import Chooses, with_parts
 from simcore.scenario.fields import AllOf, Only, Shown
 from simcore.scenario.lacking import Lacking
-from simcore.scenario.model import AXIS_FIELD, Sweep
+from simcore.scenario.sweep import AXIS_FIELD, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
 from simcore.systems.spatial_modulation.detector import SlotDetector
 

@@ -15,7 +15,7 @@ from simcore.codes.system import work_counters
 from simcore.figures.panels import HeatMap, Panel, PositionGrid
 from simcore.interface import Axis, Counter, Fact, Link, OnProgress, Overlay, Point, System, part_of
 from simcore.kernels.lazy import LazyModule
-from simcore.scenario.model import MAX_DECIBELS
+from simcore.scenario.sweep import MAX_DECIBELS
 from simcore.systems.axes import ebn0_per_antenna, total_ebn0
 from simcore.systems.spatial_modulation import schemes
 from simcore.systems.spatial_modulation.scenario import SpatialScenario
