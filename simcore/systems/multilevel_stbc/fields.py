@@ -1,6 +1,5 @@
 """The scenario's tables. Checks across them are in `scenario`."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
@@ -14,12 +13,11 @@ from simcore.codes.turbo.family import TurboDecoder
 from simcore.registry import Capability, parts_of
 from simcore.scenario.choices import Chooses, Offer, labels_of, with_parts
 from simcore.scenario.errors import echo
-from simcore.scenario.fields import AllOf, Harmless, Only, Shown, When
+from simcore.scenario.fields import Harmless, Only, Shown
 from simcore.scenario.lacking import Lacking
 from simcore.scenario.sweep import AXIS_FIELD, Sweep
 from simcore.scenario.table import PowerOfTwo, Table
-from simcore.systems.multilevel_stbc import menus
-from simcore.systems.multilevel_stbc.codebooks import PRESETS
+from simcore.systems.multilevel_stbc import conditions, menus
 
 MAX_LEVELS, LONGEST_LEVEL = 12, 4096
 
@@ -30,45 +28,11 @@ class _Simulation(MonteCarlo):
 
 _CONSTRUCTIONS = labels_of(parts_of(Construction) | {"simulation": _Simulation})
 
-_POLAR = Only("code.scheme", ("polar",))
-_TUNABLE = Only("stbc.matrix", tuple(PRESETS))
-_RANKED = AllOf(Only("code.construction", ("simulation", "pw", "rm")), _POLAR)
-_SEARCHING = AllOf(Only("search.objective", ("outage", "fer")), _TUNABLE)
-
-
-def _needs_rule(values: Mapping[str, Any]) -> bool:
-    return _RANKED.holds(values) and not values.get("code.level_k")
-
-
-def _simulates(values: Mapping[str, Any]) -> bool:
-    return _POLAR.holds(values) and values.get("code.construction") == "simulation"
-
-
-def _merges(values: Mapping[str, Any]) -> bool:
-    rule = values.get("labelling.rule")
-    return rule in ("fn", "mfn", "det", "ubpop") if rule else _POLAR.holds(values)
-
-
-def _searches_threshold(values: Mapping[str, Any]) -> bool:
-    return _merges(values) and str(values.get("labelling.threshold")).strip().lower() == "search"
-
-
-def uses_snr(values: Mapping[str, Any]) -> bool:
-    by_labels = values.get("labelling.rule") == "ubpop" or _searches_threshold(values)
-    return _simulates(values) or _needs_rule(values) or by_labels
-
-
-def _counts_frames(values: Mapping[str, Any]) -> bool:
-    by_fer = values.get("search.objective") == "fer" or values.get("code.design_fer")
-    return _simulates(values) or _searches_threshold(values) or bool(by_fer)
-
-
-_WITH_SNR = When(
-    uses_snr, "the construction simulation, a rate rule, the labelling ubpop or a threshold search"
-)
-_MERGING = When(_merges, "labelling.rule = fn or mfn or det or ubpop")
 Pairs = Annotated[
-    list[list[float]] | None, _TUNABLE, Shown(blank="those of the preset"), Field(max_length=3)
+    list[list[float]] | None,
+    conditions.TUNABLE,
+    Shown(blank="those of the preset"),
+    Field(max_length=3),
 ]
 
 
@@ -87,7 +51,7 @@ class Stbc(Table):
     preset: Annotated[
         Literal["rd", "mi", "op", "jd", "op-half", "op-half-tv", "op-high", "op-high-tv", "jd-tv"]
         | None,
-        _TUNABLE,
+        conditions.TUNABLE,
         menus.COEFFICIENTS,
     ] = Field(
         None,
@@ -146,7 +110,7 @@ class Labelling(Table):
     )
     threshold: Annotated[
         Annotated[float, Field(ge=0, le=1)] | Literal["search"] | None,
-        _MERGING,
+        conditions.MERGING,
         Shown(blank="0.15 for mfn, else 0"),
     ] = Field(
         None,
@@ -154,14 +118,14 @@ class Labelling(Table):
         "count as equal. Write search to try 0 to 0.3 in steps of 0.05, and keep the value whose "
         "code fails least.",
     )
-    tie_seed: Annotated[int | None, _MERGING, Shown(blank="the natural order", advanced=True)] = (
-        Field(
-            None,
-            ge=0,
-            le=2**63 - 1,
-            description="This seed shuffles the codebook before it is partitioned, so that ties "
-            "between distances fall differently. That can move a curve by a decibel.",
-        )
+    tie_seed: Annotated[
+        int | None, conditions.MERGING, Shown(blank="the natural order", advanced=True)
+    ] = Field(
+        None,
+        ge=0,
+        le=2**63 - 1,
+        description="This seed shuffles the codebook before it is partitioned, so that ties "
+        "between distances fall differently. That can move a curve by a decibel.",
     )
     labels: Annotated[list[int] | None, Only("labelling.rule", ("explicit",), required=True)] = (
         Field(
@@ -200,13 +164,13 @@ class _Rates(Table):
         description="All levels together carry this many bits, not counting the CRC.",
     )
     construction: Annotated[
-        Literal["simulation", "pw", "rm", "explicit"], _POLAR, _CONSTRUCTIONS
+        Literal["simulation", "pw", "rm", "explicit"], conditions.POLAR, _CONSTRUCTIONS
     ] = Field(
         "simulation",
         description="The construction chooses the positions that carry data at each level.",
     )
     info_set: Annotated[
-        list[int] | None, Only("code.construction", ("explicit",), required=True), _POLAR
+        list[int] | None, Only("code.construction", ("explicit",), required=True), conditions.POLAR
     ] = Field(
         None,
         max_length=MAX_LEVELS * LONGEST_LEVEL,
@@ -216,38 +180,37 @@ class _Rates(Table):
     )
     rate_rule: Annotated[
         Literal["best-bit-channels", "outage", "equal-fer", "equal-bound"] | None,
-        When(_needs_rule, "a polar code that is not explicit and has no code.level_k"),
+        conditions.NEEDS_RULE,
         menus.RATE_RULES,
     ] = Field(
         None,
         description="This rule shares the payload and CRC bits among the levels. The constructions "
         "pw and rm work only with the rule outage.",
     )
-    level_k: Annotated[list[int] | None, _RANKED, Shown(unit="bits", blank="by the rate rule")] = (
+    level_k: Annotated[
+        list[int] | None, conditions.RANKED, Shown(unit="bits", blank="by the rate rule")
+    ] = Field(
+        None,
+        min_length=1,
+        max_length=MAX_LEVELS,
+        title="Bits of each level",
+        description="Give the number of bits that each level carries, from level 0 up. They "
+        "must add up to the payload and the CRC.",
+    )
+    design_snr_db: Annotated[DesignSnr, conditions.WITH_SNR] = None
+    design_fer: Annotated[float | None, conditions.WITH_SNR, Shown(blank="use the design SNR")] = (
         Field(
             None,
-            min_length=1,
-            max_length=MAX_LEVELS,
-            title="Bits of each level",
-            description="Give the number of bits that each level carries, from level 0 up. They "
-            "must add up to the payload and the CRC.",
+            gt=0,
+            lt=1,
+            title="Design FER",
+            description="The code is designed once, at the lowest SNR where it reaches this frame "
+            "error rate. That SNR is found to a quarter of a decibel.",
         )
-    )
-    design_snr_db: Annotated[DesignSnr, _WITH_SNR] = None
-    design_fer: Annotated[float | None, _WITH_SNR, Shown(blank="use the design SNR")] = Field(
-        None,
-        gt=0,
-        lt=1,
-        title="Design FER",
-        description="The code is designed once, at the lowest SNR where it reaches this frame "
-        "error rate. That SNR is found to a quarter of a decibel.",
     )
     design_frames: Annotated[
         int,
-        When(
-            _counts_frames,
-            "the construction simulation, code.design_fer, a threshold search or a search by fer",
-        ),
+        conditions.COUNTS_FRAMES,
         Shown(unit="frames"),
     ] = Field(
         20_000,
@@ -256,7 +219,7 @@ class _Rates(Table):
         description="The design sends this many frames each time that it ranks the positions or "
         "measures an error rate.",
     )
-    scrambled: Annotated[bool, _POLAR, Harmless(False)] = Field(
+    scrambled: Annotated[bool, conditions.POLAR, Harmless(False)] = Field(
         False,
         description="Each frame adds a fresh random word, which the receiver knows, to its "
         "codewords. The design assumes this. Without it, frozen bits of 0 can help or harm.",
@@ -272,14 +235,14 @@ class StbcCode(CrcFields, _Rates, Lacking):
         "code.scheme = turbo instead. The system mimo-2d takes every family.",
     }
 
-    crc: Annotated[CrcName, _POLAR] = "none"
-    convolution: Annotated[Convolution, _POLAR] = None
+    crc: Annotated[CrcName, conditions.POLAR] = "none"
+    convolution: Annotated[Convolution, conditions.POLAR] = None
 
 
 @with_parts("decoder", [Offer(TurboDecoder, "code.scheme", "turbo")])
 class StbcDecoder(Table):
     kind: Annotated[
-        str, Chooses(Decoder, lambda part: part.cannot(Capability.THROUGH_LEVELS)), _POLAR
+        str, Chooses(Decoder, lambda part: part.cannot(Capability.THROUGH_LEVELS)), conditions.POLAR
     ] = Field(
         "sc",
         title="Decoder",
@@ -288,7 +251,7 @@ class StbcDecoder(Table):
     list_span: Annotated[
         Literal["frame", "level"],
         Only("decoder.kind", ("scl", "adaptive-scl")),
-        _POLAR,
+        conditions.POLAR,
         menus.SPANS,
     ] = Field(
         "frame",
@@ -323,17 +286,17 @@ class Outage(Table):
 class Search(Table):
     objective: Annotated[
         Literal["outage", "fer"] | None,
-        _TUNABLE,
+        conditions.TUNABLE,
         menus.OBJECTIVES,
     ] = Field(
         None,
         description="A particle swarm can search for the best coefficients α and β at one SNR. "
         "Such a run gives a design, and no error-rate curve.",
     )
-    particles: Annotated[int, _SEARCHING] = Field(
+    particles: Annotated[int, conditions.SEARCHING] = Field(
         16, ge=1, le=1000, description="The search moves this many candidates for α and β at once."
     )
-    iterations: Annotated[int, _SEARCHING] = Field(
+    iterations: Annotated[int, conditions.SEARCHING] = Field(
         20,
         ge=1,
         le=1000,

@@ -13,7 +13,7 @@ from simcore.scenario.choices import chosen, filled
 from simcore.scenario.errors import Problem
 from simcore.scenario.fields import flatten
 from simcore.scenario.model import SYSTEM_FIELD, Scenario
-from simcore.systems.multilevel_stbc import fields
+from simcore.systems.multilevel_stbc import conditions, fields
 from simcore.systems.multilevel_stbc.codebooks import PRESETS, Codebook, Coefficients
 
 _QAMS = (4, 16, 64, 256)
@@ -86,7 +86,7 @@ class StbcScenario(Scenario):
 
     @property
     def uses_snr(self) -> bool:
-        return fields.uses_snr(flatten(self.model_dump(include={"code", "labelling"})))
+        return conditions.uses_snr(flatten(self.model_dump(include={"code", "labelling"})))
 
     def esn0(self, x: float) -> float:
         """Linear."""
