@@ -25,7 +25,8 @@ class Score(NamedTuple):
 
     bit_errors: Array
     crc_failed: Array
-    totals: Array  # Frame errors, bit errors, their squares, undetected errors, `extras`, frames.
+    # Frame errors, bit errors, their squares, undetected errors, work, its codewords, and frames.
+    totals: Array
     extras: Array  # Rows for work, the codewords it was spent on, and failing whatever the bits.
     failed: Array  # The numbers of the frames that failed.
 

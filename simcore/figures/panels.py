@@ -48,9 +48,7 @@ class PanelLine(NamedTuple):
     name: str  # Empty for no entry in the legend.
     points: dict[float, float]
     style: Literal["line", "points", "guide", "marks"]  # A guide is thin, and marks are not joined.
-    group: int | None = (
-        None  # PanelLine of one group share a colour. With none they take the run's.
-    )
+    group: int | None = None  # Lines of one group share a colour. With none they take the run's.
 
 
 class Lines(NamedTuple):

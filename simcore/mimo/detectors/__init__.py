@@ -1,1 +1,1 @@
-"""Detectors, for eight frames at once."""
+"""The detectors of antenna arrays. Each has a file that declares it, apart from its kernels."""

@@ -1,1 +1,1 @@
-"""One polar code across time and the eigenmodes of a MIMO channel, whose SNRs are unequal."""
+"""One code across time and the eigenmodes of a MIMO channel, whose SNRs are unequal."""

@@ -1,1 +1,1 @@
-"""One polar code across antennas and time, or one on each antenna."""
+"""One code across antennas and time, or one on each antenna."""

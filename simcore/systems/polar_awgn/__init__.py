@@ -1,1 +1,1 @@
-"""One polar code on a single-antenna link."""
+"""One code of any family on a single-antenna link."""

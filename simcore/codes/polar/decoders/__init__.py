@@ -1,1 +1,1 @@
-"""The decoders of polar codes. Each file declares one, and its `_kernels` file compiles it."""
+"""The decoders of polar codes. Each has a file that declares it, apart from its kernels."""
