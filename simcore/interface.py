@@ -252,6 +252,10 @@ class System(ABC, Generic[S, C]):
     def link(self, scenario: S, code: C, x: float) -> Link:
         """A function that simulates chunks. It is used by one thread, and must accept 0 frames."""
 
+    def baseline_link(self, scenario: S, own: S, code: C, x: float) -> Link:
+        """The `link` of the baseline of `own`, which must send the very frames that `own` does."""
+        return self.link(scenario, code, x)
+
     def panels(self, scenario: S, design: dict[str, Any]) -> list[Panel]:
         """Pictures of what `describe` gave for one point, whose sweep value is under "x"."""
         return []

@@ -12,8 +12,9 @@ class Simulator:
     """One thread may use it."""
 
     def __init__(self, scenario: Scenario, code: Code, x: float) -> None:
-        sides = filter(None, (scenario, scenario.baseline_scenario()))
-        self._links = [system_of(side).link(side, code, x) for side in sides]
+        self._links = [system_of(scenario).link(scenario, code, x)]
+        if second := scenario.baseline_scenario():
+            self._links.append(system_of(second).baseline_link(second, scenario, code, x))
         gathering = [link for link in self._links if isinstance(link, GatheringLink)]
         self.most_frames = min((link.most_frames for link in gathering), default=0)
 

@@ -13,7 +13,13 @@ from typer.testing import CliRunner
 
 import simcore
 from simcore.cli.commands import app
+from simcore.engine.designs import DesignCache
+from simcore.engine.simulator import Simulator
+from simcore.interface import Chunk
+from simcore.kernels.seeds import entropy
+from simcore.stats.agreement import agreement
 from simcore.stats.paired import paired_ratio_interval
+from simcore.systems.spatial_modulation import link as spatial_link
 from tests.scenarios import awgn, eigenmode, lattice, mimo, spatial, stbc, turbo
 
 ERRORS = "frame_errors", "bit_errors"
@@ -254,6 +260,36 @@ def test_a_baseline_sees_the_frames_of_a_plain_run_of_the_decoder(fields):
     # On other noise, most of the list's failures would be its alone.
     assert pair["baseline"]["only_own"] < 0.25 * pair["frame_errors"]
     assert pair["baseline"]["frame_errors"] >= pair["frame_errors"] > 20
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"channel__users": 2, "detector__kind": "mmse", "sweep__values": [-1]},
+        {"code__time_length": 12, "code__rate_matching": "puncture", "code__convolution": "1011"},
+    ],
+    ids=["plain", "two users", "punctured PAC"],
+)
+@pytest.mark.parametrize("kinds", [("two-stage", "scl"), ("scl", "two-stage")], ids="-beside-".join)
+def test_a_baseline_sends_the_same_2d_frames_whether_it_decodes_rows_or_the_whole(
+    monkeypatch, changes, kinds
+):
+    sent, make_slot = [], spatial_link.make_slot
+    monkeypatch.setattr(
+        spatial_link, "make_slot", lambda *given: sent.append(make_slot(*given)) or sent[-1]
+    )
+    scenario = simcore.load(spatial(decoder__kind=kinds[0], baseline__kind=kinds[1], **changes))
+    (x,) = scenario.sweep.points
+    code, chunks = DesignCache(scenario).at(x), [Chunk(2000, entropy("paired"))]
+
+    (pair,) = Simulator(scenario, code, x)(chunks)
+
+    assert np.array_equal(sent[0].received, sent[1].received)  # Of the last frames' last slot.
+    (alone,) = Simulator(scenario.baseline_scenario(), code, x)(chunks)
+    assert agreement(pair["baseline_frame_errors"], 2000, alone["frame_errors"], 2000) > 1e-4
+    assert 0 < alone["frame_errors"] < 1800
 
 
 @pytest.mark.parametrize(

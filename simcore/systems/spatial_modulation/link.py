@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.channels.mimo import draw_gains
+from simcore.codes.codec import Codec
 from simcore.codes.counting import close_frames
 from simcore.codes.diagnosis_kernels import diagnosed
 from simcore.codes.polar.codec import polar_codec
@@ -60,12 +61,18 @@ class ChannelState(NamedTuple):
 
 
 def coded_link(scenario: SpatialScenario, code: SpatialDesign, esn0: float) -> Link:
-    layout, info_set = decoded_as(scenario, code)
-    words, n = len(layout.places), scenario.decoded_length
-    matching, dynamic = decoded_matching(scenario), decoded_dynamic(scenario)
-    codec = polar_codec(n, info_set, scenario.chosen_decoder, matching=matching, dynamic=dynamic)
-    ends, chain = make_transceiver(codec, words), partial(spatial_link, scenario, layout, esn0)
+    (layout, codec), n = words_of(scenario, code), scenario.decoded_length
+    ends = make_transceiver(codec, len(layout.places))
+    chain = partial(spatial_link, scenario, layout, esn0)
     return diagnosed(chain, ends, codec, np.arange(n), n) if scenario.diagnose else chain(ends)
+
+
+def words_of(scenario: SpatialScenario, code: SpatialDesign) -> tuple[Layout, Codec]:
+    """The words that the decoder sees, and their codec."""
+    (layout, info_set), decoder = decoded_as(scenario, code), scenario.chosen_decoder
+    n, matching = scenario.decoded_length, decoded_matching(scenario)
+    codec = polar_codec(n, info_set, decoder, matching=matching, dynamic=decoded_dynamic(scenario))
+    return layout, codec
 
 
 def spatial_link(scenario: SpatialScenario, layout: Layout, esn0: float, ends: Transceiver) -> Link:

@@ -23,9 +23,10 @@ from simcore.systems.spatial_modulation.schemes import SpatialDesign
 
 if TYPE_CHECKING:
     from simcore.codes.transceiver import Transceiver
-    from simcore.systems.spatial_modulation import link
+    from simcore.systems.spatial_modulation import link, paired_link
 else:
     link = LazyModule("simcore.systems.spatial_modulation.link")
+    paired_link = LazyModule("simcore.systems.spatial_modulation.paired_link")
 
 
 class SpatialModulation(System[SpatialScenario, SpatialDesign]):
@@ -160,6 +161,13 @@ class SpatialModulation(System[SpatialScenario, SpatialDesign]):
 
     def link(self, scenario: SpatialScenario, code: SpatialDesign, x: float) -> Link:
         return link.coded_link(scenario, code, self.reference_snr(scenario, x))
+
+    def baseline_link(
+        self, scenario: SpatialScenario, own: SpatialScenario, code: SpatialDesign, x: float
+    ) -> Link:
+        if scenario.decodes_rows == own.decodes_rows:
+            return self.link(scenario, code, x)
+        return paired_link.paired_link(scenario, own, code, self.reference_snr(scenario, x))
 
     def _choose(
         self,
