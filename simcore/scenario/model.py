@@ -107,8 +107,12 @@ class Scenario(Table):
 
     def chosen_parts(self) -> list[tuple[str, type[Part]]]:
         """Each with the name of the table that holds its fields."""
-        tables = {name: table for name, table in self if isinstance(table, Table)}
-        values = {f"{name}.{field}": v for name, table in tables.items() for field, v in table}
+        tables = {name: table for name, table in vars(self).items() if isinstance(table, Table)}
+        values = {
+            f"{name}.{field}": value
+            for name, table in tables.items()
+            for field, value in vars(table).items()
+        }
         offers = ((name, offer) for name, table in tables.items() for offer in table.offers)
         return [(name, offer.part) for name, offer in offers if offer.only.holds(values)]
 
@@ -209,11 +213,10 @@ class Scenario(Table):
             if spec.only is None:
                 continue
             table, name = self._holder(path)
-            given = name in table.model_fields_set
-            if spec.applies(values):
-                if spec.required and not given:
+            if name not in table.model_fields_set:
+                if spec.required and spec.applies(values):
                     yield Problem(path, f"This field is required with {spec.only}.")
-            elif given and values[path] != spec.harmless:
+            elif not spec.applies(values) and values[path] != spec.harmless:
                 needed = spec.only.unmet(values)
                 yield Problem(path, f"This has an effect only with {needed}. Remove it.")
 

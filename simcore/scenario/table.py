@@ -89,13 +89,13 @@ class Table(BaseModel):
     def _read_names(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        table = fold_names(given)
-        unknown = (name for name in table if name not in cls.model_fields)
+        table, specs = fold_names(given), table_fields(cls)
+        unknown = (name for name in table if name not in specs)
         if problems := [cls._unknown(name) for name in islice(unknown, MAX_PROBLEMS)]:
             raise ScenarioError(problems)
         # A missing table reads as an empty one, so that errors name the fields that it needs.
         empty: dict[str, Any] = {
-            name: {} for name, spec in table_fields(cls).items() if spec.kind is Kind.TABLE
+            name: {} for name, spec in specs.items() if spec.kind is Kind.TABLE
         }
         return empty | {name: value for name, value in table.items() if value is not None}
 
@@ -109,8 +109,10 @@ class Table(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_value(cls, value: Any, info: ValidationInfo) -> Any:
+        if value is None:  # Most of a table's fields are those of parts that are not chosen.
+            return None
         spec = table_fields(cls)[str(info.field_name)]
-        for reader in marks(spec.info, Reads):
+        for reader in marks(spec.info, Reads) if isinstance(value, str) else ():
             value = reader.read(value) if isinstance(value, str) else value
         kind, word = spec.kind, value.strip().lower() if isinstance(value, str) else None
         if word is not None and (kind is Kind.CHOICE or word in spec.choices):
