@@ -78,7 +78,7 @@ RATE_RULES = Shown(
         "equal-bound": "Each bit in turn goes to the level that then has the lowest union bound "
         "on its error rate.",
     },
-    blank="outage for pw, else best-bit-channels",
+    blank="outage for pw and rm, else best-bit-channels",
 )
 SPANS = Shown(
     labels={"frame": "Frame: through all levels", "level": "Level: decided before the next"},
