@@ -20,9 +20,11 @@ from simcore.kernels.jit import inline, kernel
 from simcore.kernels.simd.functions import absolute
 from simcore.kernels.simd.lanes import fma, splat, sqrt, where
 from simcore.kernels.simd.memory import EIGHT, Rows, float_buffer, float_rows
+from simcore.kernels.simd.native import keep_rolled
 from simcore.kernels.simd.vector import Vector, maximum
 from simcore.mimo.vectors import Field, dot, energy, subtract
 
+TIMES_AT_ONCE = 4
 _ROOT_TWO = math.sqrt(2)
 _ABSURD = 1e24  # Only a channel that is singular to within rounding gets this far.
 
@@ -32,12 +34,12 @@ class Model(NamedTuple):
     columns: Array  # (unknowns, 2 S, 8): B by columns. It is upper triangular.
     priors: Array  # (unknowns, 8): d.
     means: Array  # (2 S, 8): m.
-    estimates: Array  # (2 S, 8): z.
+    estimates: Array  # (TIMES_AT_ONCE, 2 S, 8): z.
 
 
 class Filter(NamedTuple):
     prepare: BoundKernel  # Does all the work that depends only on B and d.
-    estimate: BoundKernel  # Takes a time, and writes z for the y of that time.
+    estimate: BoundKernel  # Takes a first time and a number of times, and writes z for their y.
     precisions: Array  # (unknowns, 8): p.
 
 
@@ -52,7 +54,8 @@ class _Factors(NamedTuple):
 
 def make_model(field: Field, streams: int, prior: float) -> Model:
     rows, count = 2 * streams, 2 * streams // len(field)
-    model = Model(field, float_buffer(count, rows), *map(float_buffer, (count, rows, rows)))
+    shapes = (count, rows), (count,), (rows,), (TIMES_AT_ONCE, rows)
+    model = Model(field, *(float_buffer(*shape) for shape in shapes))
     model.priors[:] = prior
     return model
 
@@ -60,9 +63,9 @@ def make_model(field: Field, streams: int, prior: float) -> Model:
 def make_filter(model: Model, received: Array, centred: bool) -> Filter:
     """For `received`, (T, S, 2, 8). If the priors are `centred`, their means are 0."""
     count, rows, _ = model.columns.shape
-    shapes = *[(count, rows)] * 3, (count, 2), (count,), (rows,)
+    shapes = *[(count, rows)] * 3, (count, 2), (count,), (TIMES_AT_ONCE, rows)
     factors = _Factors(*(float_buffer(*shape) for shape in shapes))
-    estimate = bind(_estimate, model, factors, received, centred, later=(0,))
+    estimate = bind(_estimate, model, factors, received, centred, later=(0, 0))
     return Filter(bind(_prepare, model, factors), estimate, factors.precisions)
 
 
@@ -106,7 +109,7 @@ def _reflect(
 ) -> None:
     """Apply reflection j to a column, and write the entry that this gives to row j of R."""
     normal, scale = float_rows(factors.normals, EIGHT), float_rows(factors.scales, EIGHT)
-    first, size = j * len(factors.residual), (j + 1) * len(field)
+    first, size = j * factors.normals.shape[1], (j + 1) * len(field)
     real, imaginary = dot(field, normal, first, column, start, size, -1.0)
     real, imaginary, step = real * scale[2 * j], imaginary * scale[2 * j], scale[2 * j + 1]
     subtract(field, column, start, (real * step, imaginary * step), normal, first, size)
@@ -134,22 +137,31 @@ def _invert_row(field: Field, factors: _Factors, j: int, prior: Vector) -> None:
 
 
 @kernel
-def _estimate(model: Model, factors: _Factors, received: Array, centred: bool, time: int) -> None:
+def _estimate(
+    model: Model, factors: _Factors, received: Array, centred: bool, time: int, times: int
+) -> None:
+    """Each step is taken for all the times, so that none waits for its own last result."""
     field, (count, rows, _), width = model.field, model.columns.shape, len(model.field)
     residual, z = float_rows(factors.residual, EIGHT), float_rows(model.estimates, EIGHT)
     mean, inverse = float_rows(model.means, EIGHT), float_rows(factors.inverse, EIGHT)
-    for r in range(rows):
+    for r in range(times * rows):
+        keep_rolled()
         residual[r] = float_rows(received, EIGHT)[time * rows + r] * _ROOT_TWO
     for j in range(0 if centred else count):
         expected = mean[j * width], mean[(j + 1) * width - 1]
         column = float_rows(model.columns, EIGHT)
-        subtract(field, residual, 0, expected, column, j * rows, (j + 1) * width)
+        for t in range(times):
+            subtract(field, residual, t * rows, expected, column, j * rows, (j + 1) * width)
     for j in range(count):
-        _reflect(field, factors, j, residual, 0, z, j * width)
+        for t in range(times):
+            _reflect(field, factors, j, residual, t * rows, z, t * rows + j * width)
     for j in range(count):
-        found = dot(field, inverse, j * (rows + width), z, j * width, rows - j * width, 1.0)
-        for part in range(width):
-            total = found[1] if part else found[0]
-            if not centred:
-                total = fma(float_rows(factors.precisions, EIGHT)[j], mean[j * width + part], total)
-            z[j * width + part] = where(absolute(total) < _ABSURD, total, splat(0.0, EIGHT))
+        for t in range(times):
+            place = t * rows + j * width
+            found = dot(field, inverse, j * (rows + width), z, place, rows - j * width, 1.0)
+            for part in range(width):
+                total = found[1] if part else found[0]
+                if not centred:
+                    precision = float_rows(factors.precisions, EIGHT)[j]
+                    total = fma(precision, mean[j * width + part], total)
+                z[place + part] = where(absolute(total) < _ABSURD, total, splat(0.0, EIGHT))

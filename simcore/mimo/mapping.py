@@ -25,6 +25,10 @@ def modulate(codeword: Array, places: Array, grid: Array) -> None:
 def form_symbols(signs: Array, unit: float, symbols: Array) -> None:
     """From what `modulate` wrote, the symbols of `modem.gray`, (T, S, 2, 8), in steps of `unit`."""
     sign, symbol, m = float_rows(signs, EIGHT), float_rows(symbols, EIGHT), signs.shape[2]
+    if m == 2:  # The two signs are the two parts.
+        for i in range(2 * len(symbols) * symbols.shape[1]):
+            symbol[i] = sign[i] * unit
+        return
     parts = min(m, 2)
     for i in range(len(symbols) * symbols.shape[1]):
         for part in range(parts):

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from simcore.kernels.jit import inline
 from simcore.kernels.simd.lanes import fma, splat
 from simcore.kernels.simd.memory import EIGHT, Rows
+from simcore.kernels.simd.native import keep_rolled
 from simcore.kernels.simd.vector import Vector
 
 Number: TypeAlias = tuple[Vector, Vector]
@@ -22,6 +23,7 @@ def dot(field: Field, a: Rows, first: int, b: Rows, start: int, size: int, sign:
     """Σ a_i b_i. With a `sign` of −1, the a_i are conjugated."""
     real = imaginary = crossed = squared = splat(0.0, EIGHT)
     for entry in range(size >> (len(field) - 1)):
+        keep_rolled()
         i, j = first + entry * len(field), start + entry * len(field)
         real = fma(a[i], b[j], real)
         if len(field) == 2:
@@ -35,6 +37,7 @@ def subtract(field: Field, b: Rows, start: int, c: Number, a: Rows, first: int, 
     """b −= c a."""
     real, imaginary = 0.0 - c[0], 0.0 - c[1]
     for entry in range(size >> (len(field) - 1)):
+        keep_rolled()
         i, j = first + entry * len(field), start + entry * len(field)
         if len(field) == 2:
             x, y = a[i], a[i + 1]

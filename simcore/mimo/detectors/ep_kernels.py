@@ -32,12 +32,12 @@ def _detect(arrival: Arrival, model: Model, first: Filter, later: Filter, iterat
         if time % arrival.coherence == 0:
             set_channel(model, arrival.gains, time // arrival.coherence, arrival.unit, parts)
             invoke(first.prepare, ())
-        invoke(first.estimate, (time,))
+        invoke(first.estimate, (time, 1))
         p = float_rows(first.precisions, EIGHT)
         for _iteration in range(iterations - 1):
             _match_moments(arrival, model, p)
             invoke(later.prepare, ())
-            invoke(later.estimate, (time,))
+            invoke(later.estimate, (time, 1))
             p = float_rows(later.precisions, EIGHT)
         for s in range(streams):
             cavity = (z[2 * s], z[2 * s + 1]), (p[2 * s], p[2 * s + 1])

@@ -10,7 +10,7 @@ from simcore.kernels.simd.lanes import splat
 from simcore.kernels.simd.memory import EIGHT, Rows, float_rows
 from simcore.kernels.simd.vector import maximum
 from simcore.mimo.arrival import Arrival, demap
-from simcore.mimo.linear import Filter, Model, make_filter, make_model, set_channel
+from simcore.mimo.linear import TIMES_AT_ONCE, Filter, Model, make_filter, make_model, set_channel
 from simcore.mimo.vectors import COMPLEX, energy
 from simcore.modem.levels import bit_llrs, moments, prior_weight, weigh_levels
 
@@ -43,11 +43,14 @@ def _detect(arrival: Arrival, model: Model, linear: Filter, forces_zeros: bool) 
             own = energy(COMPLEX, float_rows(model.columns, EIGHT), 2 * s * streams, 2 * s + 2)
             float_rows(model.priors, EIGHT)[s] = own * _ZF_RIDGE + _LEAST_PRIOR
         invoke(linear.prepare, ())
-        for time in range(draw * arrival.coherence, min((draw + 1) * arrival.coherence, length)):
-            invoke(linear.estimate, (time,))
-            for s in range(streams):
-                first = (time * streams + s) * m
-                demap(arrival, (z[2 * s], z[2 * s + 1]), (p[s], p[s]), True, llr, first)
+        end = min((draw + 1) * arrival.coherence, length)
+        for time in range(draw * arrival.coherence, end, TIMES_AT_ONCE):
+            times = min(TIMES_AT_ONCE, end - time)
+            invoke(linear.estimate, (time, times))
+            for t in range(times):
+                for s in range(streams):
+                    i, first = 2 * (t * streams + s), ((time + t) * streams + s) * m
+                    demap(arrival, (z[i], z[i + 1]), (p[s], p[s]), True, llr, first)
 
 
 @kernel
@@ -62,7 +65,7 @@ def _detect_with_priors(arrival: Arrival, model: Model, linear: Filter, priors: 
         for s in range(streams):
             _expect(arrival, model, s, prior, (time * streams + s) * m)
         invoke(linear.prepare, ())
-        invoke(linear.estimate, (time,))
+        invoke(linear.estimate, (time, 1))
         for s in range(streams):
             for part in range(parts):
                 first = (time * streams + s) * m + part

@@ -86,7 +86,7 @@ def _filter(arrival: Arrival, state: Canceller) -> None:
                 float_rows(state.precisions, EIGHT)[draw * streams + s] = precision[s]
                 sinr = precision[s] / float_rows(model.priors, EIGHT)[s]
                 merit[s] += log1p(sinr) * min(arrival.coherence, length - time)
-        invoke(state.linear.estimate, (time,))
+        invoke(state.linear.estimate, (time, 1))
         for j in range(2 * streams):
             estimate[2 * streams * time + j] = z[j]
 
