@@ -210,6 +210,8 @@ def _working(doing: str) -> Iterator[Callable[[float], None]]:
         with Progress(*columns, TimeElapsedColumn(), console=Console(stderr=True)) as bar:
             task = bar.add_task("Preparing (a first run compiles)", total=1)
             yield lambda done: bar.update(task, completed=done, description=doing)
+            if not bar.tasks[0].completed:  # The work reported no progress, or had none to make.
+                bar.remove_task(task)
     except simcore.ScenarioError as error:
         _refuse(str(error))
 
