@@ -21,7 +21,7 @@ from polarweb.compare.exports import exported
 from polarweb.compare.forms import TitleForm
 from polarweb.compare.models import SavedComparison
 from polarweb.compare.source import ComparisonSource
-from polarweb.compare.trade import fact_value
+from polarweb.compare.trade_facts import fact_value
 from polarweb.runs.access import Right, find
 from polarweb.teams.trash import delete_work, restore_work
 from simcore.figures.differences import differences, unequal_terms

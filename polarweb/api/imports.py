@@ -7,8 +7,9 @@ from polarweb.accounts.requests import SignedInRequest
 from polarweb.api.checking import checked, team_for
 from polarweb.api.schemas import Created, Id, ImportedPoint, Refusal, Request, Started
 from polarweb.imports.files import read_document, text_of
-from polarweb.imports.forms import ImportForm, stated_answers
+from polarweb.imports.forms import ImportForm
 from polarweb.imports.results import result_in
+from polarweb.imports.stated import stated_answers
 from polarweb.runs.models import Run
 from polarweb.runs.uploads import upload_run
 from simcore.results.counts import checked_result

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from polarweb.editor.forms.scenario import texts_of
+from polarweb.editor.forms.texts import texts_of
 from simcore.atlas.presets import Preset
 from simcore.scenario.errors import ScenarioError
 from simcore.scenario.fields import all_fields

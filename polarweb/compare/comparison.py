@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
-from polarweb.compare import answers, trade
+from polarweb.compare import answers
 from polarweb.compare.agreement import Agreement, agreements
 from polarweb.compare.codes import code_differences
 from polarweb.compare.pairings import pairings
 from polarweb.compare.payload_lines import PAYLOAD, line_looks
 from polarweb.compare.styling import frame_form, style_rows, with_styles
+from polarweb.compare.trade_facts import varying_facts
 from polarweb.compare.trade_off import TradeOff
 from polarweb.plots.designs import DesignChoice
 from polarweb.plots.panels import Picture, curve_pictures, pictures
@@ -78,8 +79,7 @@ class Comparison:
         self.axes = list(axes.values())
         self.axis: Axis = axes.get(query.get("axis", ""), self.axes[0])
         self.facts, known = (
-            trade.varying_facts(curves or every)
-            for curves in (self._unhidden(self.curves), self.curves)
+            varying_facts(curves or every) for curves in (self._unhidden(self.curves), self.curves)
         )
         if (against := query.get("against", "")) in known:  # Hiding a curve changes no axis.
             self.facts.setdefault(against, known[against])

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from polarweb.compare import payload_lines, trade
+from polarweb.compare import payload_lines
 from polarweb.compare.answers import RequiredSnr
 from polarweb.compare.payload_lines import PAYLOAD
+from polarweb.compare.trade_facts import MEASURED_TIME, WORK, fact_value
+from polarweb.compare.trade_figure import marked, trade_figure
 from simcore.figures import formatting
 from simcore.figures.curves import Curve, PlottedCurve
 from simcore.figures.description import Figure, Series
@@ -36,7 +38,7 @@ class TradeOff:
     @cached_property
     def rows(self) -> list[tuple[RequiredSnr, float | None]]:
         every = self.required_snrs
-        return [(required, trade.fact_value(required, self.against, every)) for required in every]
+        return [(required, fact_value(required, self.against, every)) for required in every]
 
     @cached_property
     def lines(self) -> list[tuple[str, list[RequiredSnr]]]:
@@ -70,11 +72,11 @@ class TradeOff:
 
     @property
     def is_work(self) -> bool:
-        return self.against.startswith(trade.WORK)
+        return self.against.startswith(WORK)
 
     @property
     def is_time(self) -> bool:
-        return self.against == trade.MEASURED_TIME
+        return self.against == MEASURED_TIME
 
     @cached_property
     def named_series(self) -> list[Series]:
@@ -85,9 +87,9 @@ class TradeOff:
     @property
     def figure(self) -> Figure:
         joined = {id(member) for _, members in self.lines for member in members}
-        alone = trade.marked([row for row in self.rows if id(row[0]) not in joined], self.fact)
+        alone = marked([row for row in self.rows if id(row[0]) not in joined], self.fact)
         y_label = f"{self.axis.label} for {self.rate} {formatting.target_rate(self.target)} (dB)"
-        return trade.trade_figure(alone + self.named_series, self.fact, y_label)
+        return trade_figure(alone + self.named_series, self.fact, y_label)
 
     @property
     def left_out(self) -> Iterator[str]:
@@ -97,7 +99,7 @@ class TradeOff:
         ]
         if names:
             more = f" and {len(names) - _MAX_NAMED:,} more" * (len(names) > _MAX_NAMED)
-            unit = self.against.removeprefix(trade.WORK)
+            unit = self.against.removeprefix(WORK)
             lacking = f"no count of {unit}" if self.is_work else "no value on this axis"
             advice = " The measured time compares all decoders." * self.is_work
             yield f"Not drawn, with {lacking}: {', '.join(names[:_MAX_NAMED])}{more}.{advice}"

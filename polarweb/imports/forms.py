@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any
@@ -15,18 +14,16 @@ from django.utils import timezone
 import simcore
 from polarweb.accounts.models import Team, User
 from polarweb.common.fields import NameField, NumberField
-from polarweb.imports.columns import PAYLOAD, RATES, ROLES, UNDECIDED, plain, role_of, usual_roles
+from polarweb.imports.columns import PAYLOAD, ROLES, UNDECIDED
 from polarweb.imports.curves import BLOCK_ANSWERS, Reading
 from polarweb.imports.payload_tables import (
     MAX_BITS,
     PayloadTable,
     TableReading,
-    exported_cells,
     is_misread,
-    payload_roles,
 )
-from polarweb.imports.points import exported_column
-from polarweb.imports.table import Document, TextTable
+from polarweb.imports.stated import PER_BIT, PER_SYMBOL, exported_axes
+from polarweb.imports.table import Document
 from polarweb.runs.models import IMPORTED, Queue, Run, State
 from simcore.atlas.presets import all_presets
 from simcore.figures import formatting
@@ -37,8 +34,6 @@ from simcore.scenario.model import LONGEST_NAME
 from simcore.scenario.sweep import round_sweep_value
 from simcore.systems import system_of
 
-_PER_BIT, _PER_SYMBOL = "ebn0", "esn0"
-_SIZES = "k", "n", "symbol_bits"
 _ASKED_OF = {"target_fer": "of-tables", "k": "of-curves"}  # The page hides each from the other.
 _NO_CURVE = (
     "This looks like a table of SNR against payload, and not like an error rate that falls with "
@@ -59,48 +54,9 @@ def known_axes() -> dict[str, Axis]:
     for preset in all_presets().values():
         for axis in system_of(preset.curves[0]).axes(preset.curves[0]).values():
             axes.setdefault(axis.quantity, axis._replace(offset_db=0.0))
-    plain_ones = Axis(_PER_BIT, "E_{b}/N_{0}", 0.0), Axis(_PER_SYMBOL, "E_{s}/N_{0}", 0.0)
+    plain_ones = Axis(PER_BIT, "E_{b}/N_{0}", 0.0), Axis(PER_SYMBOL, "E_{s}/N_{0}", 0.0)
     first = {axis.quantity: axis for axis in plain_ones}
     return first | axes | first
-
-
-def stated_answers(document: Document, file_name: str = "") -> dict[str, Any]:
-    """Only what the file itself says. A heading such as "SNR" or "Eb/N0" says too little."""
-    headings, roles, stated = [], [], document.stated
-    for table in document.tables:
-        headings += table.headings
-        roles += payload_roles(table, file_name) or _curve_roles(table, file_name)
-    answers: dict[str, Any] = {f"column-{place}": role for place, role in enumerate(roles)}
-    answers |= {"name": stated.get("title") or file_name.rpartition(".")[0], "source": file_name}
-    if len(targets := _exported(document, "target")) == 1:
-        answers["target_fer"] = targets.pop()
-    if axes := _exported_axes(document):
-        answers |= {"axis": axes[0], "crc": "overhead"}
-    elif "trace" in stated and "x" in roles:  # AFF3CT's Eb is per payload bit.
-        heading = plain(headings[roles.index("x")])
-        answers |= {"axis": next((q for q in (_PER_BIT, _PER_SYMBOL) if q in heading), "")}
-        answers |= {"crc": "overhead"} | {name: stated.get(name) for name in _SIZES}
-    return answers
-
-
-def _curve_roles(table: TextTable, file_name: str) -> list[str]:
-    """Two columns with no headings have the rate that a name such as BLER_vs_SNR.txt states."""
-    named = {*map(role_of, re.findall(r"[A-Za-z]+", file_name))} & set(RATES)
-    columns = [*zip(*(row.cells for row in table.rows), strict=True)]
-    is_bare = not any(table.headings) and len(columns) > 1 and not any(map(any, columns[2:]))
-    if is_bare and len(named) == 1:
-        return ["x", *named, *table.headings[2:]]
-    return usual_roles(table.headings, columns)
-
-
-def _exported(document: Document, name: str) -> set[str]:
-    return {cell for table in document.tables for cell in exported_cells(table, name)}
-
-
-def _exported_axes(document: Document) -> list[str]:
-    columns = ((table, exported_column(table, "axis")) for table in document.tables)
-    of_curves = {row.cells[at] for table, at in columns if at is not None for row in table.rows}
-    return [*of_curves | _exported(document, "axis")]
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -204,9 +160,9 @@ class ImportForm(forms.Form):
             self.reading = self._read(roles)
         except ScenarioError as error:
             self.add_error(None, str(error))
-        if len(_exported_axes(self.document)) > 1:
+        if len(exported_axes(self.document)) > 1:
             self.add_error(None, "Its rows have different axes. Import each axis by itself.")
-        if answers.get("axis", "").startswith(_PER_BIT) and not answers.get("crc"):
+        if answers.get("axis", "").startswith(PER_BIT) and not answers.get("crc"):
             self.add_error("crc", "Say whether its Eb counts the CRC.")
         for name in ("k", "crc_bits")[self.is_table :] if self._counts_crc else ():
             if name not in self.errors and not answers[name]:
@@ -298,16 +254,16 @@ class ImportForm(forms.Form):
     @property
     def _counts_crc(self) -> bool:
         answers = self.cleaned_data
-        return answers.get("axis", "").startswith(_PER_BIT) and answers.get("crc") == "counted"
+        return answers.get("axis", "").startswith(PER_BIT) and answers.get("crc") == "counted"
 
     def _axes(self, k: int | None, n: int | None) -> list[Axis]:
         """Its own comes first."""
         swept, known = self.cleaned_data["axis"], known_axes()
         bits = self.cleaned_data["symbol_bits"]
-        if swept not in (_PER_BIT, _PER_SYMBOL) or not (k and n and bits):
+        if swept not in (PER_BIT, PER_SYMBOL) or not (k and n and bits):
             return [known[swept]]
-        per_bit = known[_PER_BIT]._replace(offset_db=-10 * math.log10(k * bits / n))
-        return [per_bit, known[_PER_SYMBOL]][:: 1 if swept == _PER_BIT else -1]
+        per_bit = known[PER_BIT]._replace(offset_db=-10 * math.log10(k * bits / n))
+        return [per_bit, known[PER_SYMBOL]][:: 1 if swept == PER_BIT else -1]
 
 
 def _imported(name: str, definition: dict[str, Any], facts: dict[str, int]) -> Run:

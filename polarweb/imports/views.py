@@ -7,9 +7,10 @@ from django_htmx.http import trigger_client_event
 from polarweb.accounts.requests import SignedInRequest, named_team
 from polarweb.common.refused import Refused
 from polarweb.imports.files import read_document, text_of
-from polarweb.imports.forms import ImportForm, stated_answers
+from polarweb.imports.forms import ImportForm
 from polarweb.imports.preview import preview_of
 from polarweb.imports.results import result_in, result_preview
+from polarweb.imports.stated import stated_answers
 from polarweb.runs.uploads import upload_run
 from simcore.results.counts import CheckedResult
 from simcore.scenario.errors import ScenarioError

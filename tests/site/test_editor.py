@@ -4,7 +4,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 import simcore
-from polarweb.editor.forms.scenario import ScenarioForm, starting_texts, texts_of
+from polarweb.editor.forms.scenario import ScenarioForm
+from polarweb.editor.forms.texts import starting_texts, texts_of
 from polarweb.runs.models import Run, SavedScenario
 from simcore.atlas.presets import all_presets
 from simcore.scenario.fields import flatten

@@ -3,7 +3,7 @@
 import pytest
 
 import simcore
-from polarweb.editor.forms.scenario import texts_of
+from polarweb.editor.forms.texts import texts_of
 from polarweb.runs.models import Grid, MemberLimit, Run
 from polarweb.workers.claim import claim
 from polarweb.workers.leases import forget_node

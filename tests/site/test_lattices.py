@@ -8,7 +8,8 @@ import pytest
 from django.urls import reverse
 
 import simcore
-from polarweb.editor.forms.scenario import ScenarioForm, texts_of
+from polarweb.editor.forms.scenario import ScenarioForm
+from polarweb.editor.forms.texts import texts_of
 from polarweb.runs.models import Run
 from simcore.systems import system_of
 from tests.scenarios import bch, lattice

@@ -1,6 +1,6 @@
 import pytest
 
-from polarweb.editor.forms.scenario import texts_of
+from polarweb.editor.forms.texts import texts_of
 from simcore import load
 from tests.scenarios import awgn
 from tests.simcore.test_pasted_codes import MISREAD, PASTED

@@ -1,6 +1,5 @@
 """A form for any system's scenario. Django keeps the text; the scenario's model judges it."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,22 +10,18 @@ from django.forms import BoundField
 
 from polarweb.common.fields import NameField
 from polarweb.editor.combinations import Combinations, cross, varying_specs
+from polarweb.editor.forms.texts import TARGET, Texts, form_specs, text_of, value_of
 from polarweb.editor.forms.vary import VaryRow, dimensions_of
-from simcore.atlas.presets import all_presets
 from simcore.interface import System
-from simcore.scenario.errors import ScenarioError, echo, refusal
-from simcore.scenario.fields import FieldSpec, Kind, all_fields, nest, table_fields
-from simcore.scenario.files import LARGEST_FILE
+from simcore.scenario.errors import ScenarioError, refusal
+from simcore.scenario.fields import FieldSpec, Kind, nest, table_fields
 from simcore.scenario.loading import parse_scenario, startable
 from simcore.scenario.model import Scenario
-from simcore.scenario.numbers import read_list, write_list, write_number
+from simcore.scenario.numbers import read_list
 from simcore.scenario.sweep import round_sweep_value
-from simcore.scenario.toml_limits import TooManyKeysError, check_keys, parse_toml
 
-Texts = dict[str, Any]  # What each input shows, by dotted path.
 _LONGEST_ON_A_LINE = 16
 _SHARED_LAST = {"sweep": 1, "estimator": 2, "stop": 3, "name": 4}
-_TARGET, _USUAL_TARGET = "stop.target_fer", "1e-3"
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ class ScenarioForm(forms.Form):
         vary: Sequence[VaryRow] = (),
     ) -> None:
         super().__init__(data, initial=initial, auto_id="%s")
-        self.system, self.specs = system, _form_specs(system.model)
+        self.system, self.specs = system, form_specs(system.model)
         self.vary, self.varying_specs = list(vary), varying_specs(system)
         self.fields = {path: _field(spec) for path, spec in self.specs.items()}
 
@@ -75,7 +70,7 @@ class ScenarioForm(forms.Form):
     def has_advanced_values(self) -> bool:
         """Whoever copies a run may not know of them, as of the limits that a top-up writes."""
         return any(
-            self[path].value() not in (None, "", _text(spec, spec.default))
+            self[path].value() not in (None, "", text_of(spec, spec.default))
             for path, spec in self.specs.items()
             if spec.shown.advanced and (spec.kind is Kind.CHOICE or not spec.default)
         )
@@ -93,10 +88,10 @@ class ScenarioForm(forms.Form):
             "Advanced": []
         }
         # The target stands before the list of points, as the simpler way to get a curve.
-        paths = [path for path in self.specs if path != _TARGET]
-        paths.insert(paths.index("sweep.values"), _TARGET)
+        paths = [path for path in self.specs if path != TARGET]
+        paths.insert(paths.index("sweep.values"), TARGET)
         for path in paths:
-            spec, table = self.specs[path], "sweep" if path == _TARGET else path.split(".")[0]
+            spec, table = self.specs[path], "sweep" if path == TARGET else path.split(".")[0]
             title = "Advanced" if spec.shown.advanced else tables[table].title
             sections[title].append(FieldRow(self[path], spec, path in applicable))
         return {title: rows for title, rows in sections.items() if rows}
@@ -116,7 +111,7 @@ class ScenarioForm(forms.Form):
         read = self.specs if self.vary else self.applicable
         typed = {path: self.cleaned_data.get(path, "") for path in read}
         try:
-            given = {p: _value(self.specs[p], text) for p, text in typed.items() if text != ""}
+            given = {p: value_of(self.specs[p], text) for p, text in typed.items() if text != ""}
             if "stop.at" in given:
                 given["stop.at"] = self._limits_in_use(given) or None
             if self.vary:
@@ -137,7 +132,7 @@ class ScenarioForm(forms.Form):
         """Limits that the page opened with go when their point does. A typed one is judged."""
         if "sweep.values" not in given:  # The run finds its points, so none has been taken out.
             return list(given["stop.at"])
-        opened = _value(self.specs["stop.at"], self.data.get("opened-limits", ""))
+        opened = value_of(self.specs["stop.at"], self.data.get("opened-limits", ""))
         try:
             xs = [*map(round_sweep_value, read_list(given.get("sweep.values", ""), whole=False))]
         except ValueError:  # The sweep's own message says so.
@@ -169,51 +164,6 @@ def checked_name(name: str) -> str:
         raise refusal("name", error.messages[0]) from None
 
 
-def texts_of(scenario: Scenario) -> Texts:
-    return texts_from(type(scenario), scenario.typed())
-
-
-def texts_from(model: type[Scenario], values: Mapping[str, Any]) -> Texts:
-    """A value may be text already."""
-    specs = _form_specs(model)
-    return {path: _text(spec, values.get(path, spec.default)) for path, spec in specs.items()}
-
-
-def starting_texts(system: System[Any]) -> Texts:
-    """The plainest curve of the system's first preset, with a target in place of its points."""
-    defaults = texts_from(system.model, {_TARGET: _USUAL_TARGET})
-    curves = next((p.curves for p in all_presets().values() if p.system == system.name), ())
-    kept = [
-        path for path in defaults if not path.startswith("stop.") and not _is_derived(system, path)
-    ]
-    examples = [defaults | {path: texts[path] for path in kept} for texts in map(texts_of, curves)]
-    return max(examples, key=lambda texts: len(texts.items() & defaults.items()), default=defaults)
-
-
-def switched_texts(form: ScenarioForm, system: System[Any]) -> Texts:
-    """Another system's starting point, with whatever the user had changed that it also has."""
-    before, after = starting_texts(form.system), starting_texts(system)
-    typed = {path: text for path, text in form.texts.items() if text != (before[path] or "")}
-    return after | {
-        path: typed[path]
-        for path, spec in _form_specs(system.model).items()
-        if path in typed and (spec.kind is not Kind.CHOICE or typed[path] in spec.choices)
-    }
-
-
-def _is_derived(system: System[Any], path: str) -> bool:
-    return bool(all_fields(system.model)[path].shown.blank)
-
-
-def _form_specs(model: type[Scenario]) -> dict[str, FieldSpec]:
-    return {path: spec for path, spec in all_fields(model).items() if _is_asked(spec)}
-
-
-def _is_asked(spec: FieldSpec) -> bool:
-    settled = spec.choices == (spec.default,)  # Until a plug-in brings a second choice.
-    return spec.path != "system" and not spec.shown.file_only and not settled
-
-
 def _field(spec: FieldSpec) -> forms.Field:
     shared: dict[str, Any] = {"label": spec.title, "help_text": spec.help, "required": False}
     if spec.kind is Kind.FLAG:
@@ -237,40 +187,3 @@ def _field(spec: FieldSpec) -> forms.Field:
 def _is_long_list(spec: FieldSpec) -> bool:
     longest = max((getattr(mark, "max_length", 0) for mark in spec.info.metadata), default=0)
     return spec.kind is Kind.INTEGERS and longest > _LONGEST_ON_A_LINE
-
-
-def _text(spec: FieldSpec, value: Any) -> Any:
-    # A browser suggests only what matches the text so far, so a default would hide the rest.
-    if value is None or (spec.kind is Kind.TEXT and value == spec.default):
-        return ""
-    if isinstance(value, str):
-        return value
-    if spec.kind in (Kind.INTEGER, Kind.NUMBER):
-        return write_number(value)
-    if spec.kind in (Kind.INTEGERS, Kind.NUMBERS):
-        return write_list(value)
-    if spec.kind in (Kind.INTEGER_LISTS, Kind.NUMBER_LISTS):
-        return "\n".join(f"[{write_list(row)}]" for row in value)
-    if spec.kind is Kind.TABLES:
-        rows = ((f"{name} = {json.dumps(v)}" for name, v in row.items()) for row in value)
-        return "\n".join(map(", ".join, rows))
-    return value
-
-
-def _value(spec: FieldSpec, text: Any) -> Any:
-    if spec.kind is not Kind.TABLES:
-        return text
-    if len(text) > LARGEST_FILE:
-        raise refusal(spec.path, f"This is longer than the limit of {LARGEST_FILE >> 20} MiB.")
-    tables, lines = [], text.splitlines()
-    try:
-        check_keys("\n".join(lines))
-    except TooManyKeysError as error:
-        raise refusal(spec.path, str(error)) from None
-    for line in filter(str.strip, lines):
-        try:
-            tables.append(parse_toml(f"table = {{{line}}}")["table"])
-        except (ValueError, RecursionError):
-            message = f"{echo(line)} is not of the form name = value, name = value."
-            raise refusal(spec.path, message) from None
-    return tables

@@ -12,13 +12,8 @@ from polarweb.accounts.requests import SignedInRequest, named_team
 from polarweb.common.downloads import scenario_file
 from polarweb.common.refused import Refused
 from polarweb.editor.extension import extension_of
-from polarweb.editor.forms.scenario import (
-    ScenarioForm,
-    starting_texts,
-    switched_texts,
-    texts_from,
-    texts_of,
-)
+from polarweb.editor.forms.scenario import ScenarioForm
+from polarweb.editor.forms.texts import starting_texts, switched_texts, texts_from, texts_of
 from polarweb.editor.forms.vary import MAX_ROWS, posted_rows, rows_of
 from polarweb.editor.grids import fill_grid, typed_name
 from polarweb.runs.access import Right, find, find_simulated, why_not
@@ -234,7 +229,7 @@ def _kept(form: ScenarioForm) -> ScenarioForm:
 
 
 def _switched(form: ScenarioForm, system: System[Any]) -> ScenarioForm:
-    texts = form.texts if system is form.system else switched_texts(form, system)
+    texts = form.texts if system is form.system else switched_texts(form.texts, form.system, system)
     return ScenarioForm(system, None, texts, form.vary)
 
 
