@@ -145,7 +145,7 @@ def _crossed(body: GridRequest) -> Combinations:
         system_named(body.scenario.get("system")), flatten(body.scenario), body.vary
     )
     if combinations.cells:  # The body may hold anything in a field that applies to none of them.
-        combinations.shared = shared_by([cell.scenario for cell in combinations.cells])
+        combinations.shared = shared_by(combinations.scenarios)
     return combinations
 
 

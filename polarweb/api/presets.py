@@ -1,12 +1,11 @@
 from typing import Any, Literal
 
-from django.http import Http404
 from ninja import Router, Status
 
 from polarweb.accounts.requests import SignedInRequest
 from polarweb.api.checking import team_for
 from polarweb.api.schemas import Id, Started
-from polarweb.atlas.presets import adopt_shipped, start_curves
+from polarweb.atlas.presets import adopt_shipped, find_preset, start_curves
 from simcore.atlas.listing import as_json
 from simcore.atlas.outcomes import shipped
 from simcore.atlas.presets import all_presets
@@ -40,9 +39,7 @@ def start_preset(
     team: Id | None = None,
 ) -> Status[dict[str, Any]]:
     """With `shipped`, its runs begin with the counts that ship."""
-    if not (preset := all_presets().get(id)):
-        raise Http404
-    named = team_for(request.user, team)
+    preset, named = find_preset(id), team_for(request.user, team)
     if budget == "shipped":
         runs = adopt_shipped(preset, named, by=request.user)
     else:

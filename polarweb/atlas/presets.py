@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
+from django.http import Http404
 from django.urls import reverse
 
 from polarweb.accounts.models import Team, User
@@ -11,13 +12,19 @@ from polarweb.common.refused import Refused
 from polarweb.runs.lifecycle import add_points, start_run
 from polarweb.runs.models import Run
 from simcore.atlas.outcomes import shipped, shipped_whole
-from simcore.atlas.presets import Preset
+from simcore.atlas.presets import Preset, all_presets
 from simcore.engine.finding import first_points
 from simcore.figures.curves import Curve, CurveInfo, StoredPoint
 from simcore.figures.description import look
 from simcore.scenario.loading import guess_automatic
 from simcore.scenario.model import Scenario
 from simcore.systems import system_of
+
+
+def find_preset(preset_id: str) -> Preset:
+    if preset_id not in all_presets():
+        raise Http404
+    return all_presets()[preset_id]
 
 
 @transaction.atomic

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from polarweb.accounts.requests import SignedInRequest, named_team
 from polarweb.atlas.cards import Card, card_of
 from polarweb.atlas.forms import PresetForm
-from polarweb.atlas.presets import ShippedCurve, adopt_shipped, start_curves
+from polarweb.atlas.presets import ShippedCurve, adopt_shipped, find_preset, start_curves
 from polarweb.atlas.source import ShippedSource
 from polarweb.common.downloads import system_file
 from polarweb.compare.models import SavedComparison
@@ -52,8 +52,7 @@ def home(request: SignedInRequest, refused: PresetForm | None = None) -> HttpRes
 
 @require_POST
 def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
-    if not (preset := all_presets().get(preset_id)):
-        raise Http404
+    preset = find_preset(preset_id)
     if not (form := PresetForm(preset, request.POST)).is_valid():
         return home(request, refused=form)
     team, budget = named_team(request), request.POST.get("budget")
@@ -70,7 +69,7 @@ def start_preset(request: SignedInRequest, preset_id: str) -> HttpResponse:
 
 
 def shipped_page(request: SignedInRequest, preset_id: str, kind: str = "") -> HttpResponse:
-    if not (preset := all_presets().get(preset_id)) or not shipped(preset):
+    if not shipped(preset := find_preset(preset_id)):
         raise Http404
     return respond(request, ShippedSource(request.user, None, request.GET, preset), kind)
 
@@ -79,7 +78,7 @@ def shipped_file(
     request: SignedInRequest, preset_id: str, number: int, name: str
 ) -> StreamingHttpResponse:
     """One that a shipped curve's system offers, of its first code."""
-    if not (preset := all_presets().get(preset_id)) or not 1 <= number <= len(shipped(preset)):
+    if not 1 <= number <= len(shipped(preset := find_preset(preset_id))):
         raise Http404
     curve = ShippedCurve(preset, number)
     return system_file(curve.scenario, next(iter(curve.designs.values())), curve.info.name, name)

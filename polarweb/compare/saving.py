@@ -14,8 +14,8 @@ from polarweb.compare.models import SavedComparison
 from polarweb.compare.selection import read_places, runs_for, write_places
 from polarweb.compare.styling import pinned
 from polarweb.runs.access import Right, find
-from polarweb.runs.lifecycle import lock_run
 from polarweb.runs.models import UNFINISHED, AuditEvent, Description, Run, State
+from polarweb.runs.states import lock_run
 from simcore.engine.plan import StopReason
 
 M = TypeVar("M", bound=models.Model)

@@ -27,12 +27,8 @@ def varying_facts(curves: Sequence[PlottedCurve]) -> dict[str, Fact]:
         return first
     work = {WORK + unit: Fact(f"Mean {unit}", 0) for unit in map(_work_unit, runs) if unit}
     timed = not all(curve.info.design_only for curve in runs)
-    return (
-        first
-        | _shared_facts(runs)
-        | ({MEASURED_TIME: TIME_FACT} if timed else {PLACE: PLACE_FACT})
-        | work
-    )
+    always = {MEASURED_TIME: TIME_FACT} if timed else {PLACE: PLACE_FACT}
+    return first | _shared_facts(runs) | always | work
 
 
 def _shared_facts(curves: Sequence[PlottedCurve]) -> dict[str, Fact]:

@@ -43,6 +43,10 @@ class Combinations:
     def paths(self) -> list[str]:
         return [path for dimension in self.dimensions for path in dimension]
 
+    def require_any(self) -> None:
+        if not self.cells:
+            raise refusal("vary", f"No combination is valid. {': '.join(self.left_out[0])}")
+
 
 def varying_specs(system: System[Any]) -> dict[str, FieldSpec]:
     specs = all_fields(system.model).items()
@@ -56,11 +60,8 @@ def cross(
     """A field is left out of the combinations to which it does not apply."""
     specs = varying_specs(system)
     _check(specs, dimensions)
-    combinations, names, used = (
-        Combinations(system, shared, dimensions),
-        dict[str, str](),
-        set[str](),
-    )
+    combinations = Combinations(system, shared, dimensions)
+    names, used = dict[str, str](), set[str]()
     for place in product(*(range(_size(dimension)) for dimension in dimensions)):
         chosen = {
             path: options[i]
@@ -103,14 +104,8 @@ def _check(specs: dict[str, FieldSpec], dimensions: Sequence[Dimension]) -> None
             raise refusal("vary", f"{echo(path)} is not a field that this system can vary.")
         if paths.count(path) > 1:
             raise refusal("vary", f"{path} is varied twice. Keep one.")
-    try:
-        if (
-            "\\u0000"
-            in json.dumps(dimensions, allow_nan=False, ensure_ascii=False).encode().decode()
-        ):
-            raise ValueError
-    except ValueError:
-        raise refusal("vary", "A value is neither plain text nor a finite number.") from None
+    if not _is_storable(dimensions):
+        raise refusal("vary", "A value is neither plain text nor a finite number.")
     if not dimensions:
         raise refusal("vary", "Name a field to vary.")
     for dimension in dimensions:
@@ -123,6 +118,14 @@ def _check(specs: dict[str, FieldSpec], dimensions: Sequence[Dimension]) -> None
         raise refusal(
             "vary", f"That makes {count:,} combinations. The limit is {MAX_COMBINATIONS:,}."
         )
+
+
+def _is_storable(dimensions: Sequence[Dimension]) -> bool:
+    try:
+        text = json.dumps(dimensions, allow_nan=False, ensure_ascii=False).encode()
+    except ValueError:
+        return False
+    return b"\\u0000" not in text
 
 
 def _size(dimension: Dimension) -> int:

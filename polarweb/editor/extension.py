@@ -109,7 +109,7 @@ def _identity(scenario: Scenario, paths: Sequence[str], as_started: dict[str, An
 
 def _named_apart(combinations: Combinations, others: Sequence[Scenario]) -> list[Cell]:
     """A shared field that has changed since the `others` started is named as if it varied."""
-    new, old = _settings(cell.scenario for cell in combinations.cells), _settings(others)
+    new, old = _settings(combinations.scenarios), _settings(others)
     changed = [
         path
         for path in new

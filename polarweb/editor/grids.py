@@ -16,7 +16,6 @@ from polarweb.runs.top_up import ToppedUp, owners_reopening, top_up_runs, write_
 from polarweb.runs.turns import in_turns
 from simcore.engine.plan import Progress
 from simcore.engine.top_up import Asked, raised
-from simcore.scenario.errors import refusal
 from simcore.scenario.loading import system_named
 
 _PLACE = "cell", "combination", "name", "definition", "words"
@@ -35,8 +34,7 @@ def fill_grid(
     grid: Grid, combinations: Combinations, name: str, *, by: User, only_new: bool = False
 ) -> Extension:
     """Save the grid, and start all the combinations that it lacks, or none."""
-    if not combinations.cells:
-        raise refusal("vary", f"No combination is valid. {': '.join(combinations.left_out[0])}")
+    combinations.require_any()
     started = False
     while not started:
         plan = extension_of(grid, combinations, only_new=only_new)

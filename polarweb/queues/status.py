@@ -13,10 +13,9 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from polarweb.accounts.models import User
-from polarweb.runs.listing import RunRow, for_listing, run_rows
+from polarweb.runs.listing import RunRow, for_listing, point_counts, run_rows
 from polarweb.runs.models import (
     ACTIVE,
-    OPEN_REASONS,
     UNFINISHED,
     AuditEvent,
     Batch,
@@ -28,7 +27,6 @@ from polarweb.runs.models import (
     Worker,
 )
 from polarweb.runs.waiting import WaitReasons
-from simcore.engine.plan import StopReason
 
 MAX_ROWS, _MAX_EVENTS = 200, 20
 _LOW_DISK = 2**30
@@ -203,10 +201,8 @@ def _count_grids(rows: list[RunRow]) -> Counter[int | None]:
         sizes[grid] += runs
         if part := parts.get((grid, queue)):
             part.states[state], part.spent = runs, part.spent + spent
-    ended = ~Q(stop_reason__in=OPEN_REASONS) | Q(run__design_only=True, summary__isnull=False)
-    shown = Point.objects.filter(run__in=members).exclude(stop_reason=StopReason.SET_ASIDE)
-    points = shown.order_by().values_list("run__grid", "run__queue")
-    for grid, queue, *counts in points.annotate(all=Count("pk"), ended=Count("pk", filter=ended)):
-        if part := parts.get((grid, queue)):
+    points = Point.objects.filter(run__in=members)
+    for key, counts in point_counts(points, "run__grid", "run__queue").items():
+        if part := parts.get(key):
             part.points, part.ended = counts
     return sizes

@@ -30,7 +30,7 @@ def find(model: type[Work], user: User, pk: int, right: Right = Right.READ) -> W
 
 def why_not(user: User, work: Owned, right: Right) -> str:
     """Nothing if a member of its team may. Pages ask this before they offer a button."""
-    role = user.roles.get(work.team_id)
+    role = user.role_in(work.team_id)
     if isinstance(work, Run) and work.copy_of:
         return "This is a frozen comparison’s copy of a run. It cannot change."
     if role in (Role.VIEWER, None):

@@ -97,11 +97,6 @@ def add_points(added: Mapping[Run, Sequence[float]]) -> None:
     )
 
 
-def lock_run(run_id: int) -> Run:
-    """As `lock_runs`, for one that may be deleted."""
-    return Run.objects.select_for_update(no_key=True).get(pk=run_id)
-
-
 def settle_run(locked: Run) -> None:
     """Add or skip the points that the counts call for, and end the run if no work is left."""
     if locked.scenario.finds_points:

@@ -51,9 +51,9 @@ class RunRow:
         return self.state in ACTIVE
 
 
-def folded(runs: QuerySet[Run], *apart: str) -> QuerySet[Run]:
-    """Each grid stands once, or once for each value that its runs have in the fields `apart`."""
-    newest = runs.exclude(grid=None).order_by().values("grid", *apart).annotate(newest=Max("pk"))
+def folded(runs: QuerySet[Run]) -> QuerySet[Run]:
+    """Each grid stands once, under its newest run."""
+    newest = runs.exclude(grid=None).order_by().values("grid").annotate(newest=Max("pk"))
     return runs.filter(Q(grid=None) | Q(pk__in=newest.values("newest")))
 
 
@@ -63,11 +63,11 @@ def for_listing(runs: QuerySet[Run]) -> QuerySet[Run]:
 
 
 def run_rows(runs: Sequence[Run], *, within: bool = False) -> list[RunRow]:
-    counts = _point_counts(Point.objects.filter(run__in=[run.pk for run in runs]), "run")
+    counts = point_counts(Point.objects.filter(run__in=[run.pk for run in runs]), "run")
     rows = []
     for run in runs:
         imported = run.facts.get("points", 0)
-        points, ended = counts.get(run.pk, (imported, imported))
+        points, ended = counts.get((run.pk,), (imported, imported))
         rows.append(
             RunRow(run, None, Counter([run.state]), points, ended, run.spent, within=within)
         )
@@ -79,21 +79,22 @@ def folded_rows(runs: Sequence[Run]) -> list[RunRow]:
     rows = run_rows(runs)
     members = Run.objects.kept().filter(grid__in={run.grid_id for run in runs} - {None})
     totals = list(members.values_list("grid", "state").annotate(Count("pk"), Sum("spent")))
-    counts = _point_counts(Point.objects.filter(run__in=members), "run__grid")
+    counts = point_counts(Point.objects.filter(run__in=members), "run__grid")
     for row in rows:
         if grid := row.run.grid:
             of_grid = [total for total in totals if total[0] == grid.pk]
             row.grid, row.states = grid, Counter({state: runs for _, state, runs, _ in of_grid})
-            row.points, row.ended = counts.get(grid.pk, (0, 0))
+            row.points, row.ended = counts.get((grid.pk,), (0, 0))
             row.spent = sum(spent for *_, spent in of_grid)
     return rows
 
 
-def _point_counts(points: QuerySet[Point], by: str) -> dict[int, tuple[int, int]]:
+def point_counts(points: QuerySet[Point], *by: str) -> dict[tuple[int, ...], tuple[int, int]]:
+    """How many are shown and how many of those have ended, by their values of these fields."""
     counts = (
         points.exclude(stop_reason=StopReason.SET_ASIDE)
         .order_by()
-        .values_list(by)
+        .values_list(*by)
         .annotate(all=Count("pk"), ended=Count("pk", filter=_FINISHED))
     )
-    return {key: (total, ended) for key, total, ended in counts}
+    return {tuple(key): (total, ended) for *key, total, ended in counts}

@@ -76,6 +76,11 @@ def lock_runs(runs: QuerySet[Run]) -> list[Run]:
     return list(runs.select_for_update(no_key=True, of=["self"]).order_by("pk"))
 
 
+def lock_run(run_id: int) -> Run:
+    """As `lock_runs`, for one that may be deleted."""
+    return Run.objects.select_for_update(no_key=True).get(pk=run_id)
+
+
 def lock_kept_run(run: Run) -> Run:
     """The run as it is now. It is refused if it was deleted while the order was on its way."""
     if not (locked := lock_runs(Run.objects.kept().filter(pk=run.pk))):

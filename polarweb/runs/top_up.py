@@ -14,9 +14,9 @@ from django.db.models import F
 from polarweb.accounts.models import User
 from polarweb.common.refused import Refused
 from polarweb.runs.controls import resume_run
-from polarweb.runs.lifecycle import add_points, admit, lock_run, settle_run
+from polarweb.runs.lifecycle import add_points, admit, settle_run
 from polarweb.runs.models import ENDED, AuditEvent, Batch, Point, Run, State
-from polarweb.runs.states import Step, just_deleted, lock_kept_run, lock_runs, take_step
+from polarweb.runs.states import Step, just_deleted, lock_kept_run, lock_run, lock_runs, take_step
 from polarweb.runs.turns import in_turns
 from polarweb.runs.wake import wake_idle_workers
 from simcore.engine.plan import LEFT_OUT, Progress, StopReason

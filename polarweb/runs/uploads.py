@@ -7,11 +7,10 @@ from polarweb.accounts.models import Team, User
 from polarweb.runs.lifecycle import add_points, admit, queue_for
 from polarweb.runs.models import AuditEvent, Point, Run, State
 from polarweb.runs.states import Step, lock_kept_run, take_step
-from simcore.engine.plan import StopReason
+from simcore.engine.plan import LEFT_OUT, StopReason
 from simcore.results.counts import CheckedResult
 from simcore.scenario.loading import guess_automatic
 
-_UNSHOWN = StopReason.SKIPPED, StopReason.SET_ASIDE
 _PROGRESS = ["folded", "tail", "next_fold", "next_issue", "stop_reason", "wants_work"]
 
 
@@ -39,7 +38,7 @@ def lacks_designs(run: Run) -> bool:
     """Whether it is an upload whose codes this site's workers could design, and have not."""
     if not (run.uploaded and run.state == State.DONE and run.current):
         return False
-    return run.points.filter(summary__isnull=True).exclude(stop_reason__in=_UNSHOWN).exists()
+    return run.points.filter(summary__isnull=True).exclude(stop_reason__in=LEFT_OUT).exists()
 
 
 @transaction.atomic

@@ -5,7 +5,6 @@ Every form that changes something answers with a redirect, so only redirects are
 
 import hashlib
 import time
-from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -13,12 +12,10 @@ from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models.functions import Now
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.template.loader import render_to_string
 from django.utils.crypto import salted_hmac
 
+from polarweb.common.error_pages import View, refusal
 from polarweb.transient.models import Submission
-
-View = Callable[[HttpRequest], HttpResponse]
 
 REMEMBERED_FOR = timedelta(minutes=10)
 # Either tells one showing of a page from the next. static/site.js sends the first, which also
@@ -35,7 +32,7 @@ def act_once(get_response: View) -> View:
             return get_response(request)
         form = _digest(page, request.get_full_path(), _content(request))
         key = _digest(form, request.COOKIES.get(settings.SESSION_COOKIE_NAME, ""))
-        if earlier := _claim_or_await(key, page):
+        if earlier := _claim_or_await(request, key, page):
             return earlier
         response = get_response(request)  # Django has turned any exception into a response.
         if isinstance(response, HttpResponseRedirect):
@@ -70,7 +67,7 @@ def _digest(*parts: object) -> str:
     return salted_hmac(__name__, ascii(parts), algorithm="sha256").hexdigest()
 
 
-def _claim_or_await(key: str, page: str) -> HttpResponse | None:
+def _claim_or_await(request: HttpRequest, key: str, page: str) -> HttpResponse | None:
     """None if this request is the one to act. The primary key decides between processes."""
     Submission.objects.filter(sent__lt=Now() - REMEMBERED_FOR).delete()
     until = time.monotonic() + _WAIT_SECONDS
@@ -89,8 +86,7 @@ def _claim_or_await(key: str, page: str) -> HttpResponse | None:
         Submission.objects.filter(page=page, answer__isnull=False).delete()
         return None
     detail = "It is still being carried out, so it was not started again. Look for it in a minute."
-    context = {"heading": "This form was sent already", "detail": detail}
-    return HttpResponse(render_to_string("refusal.html", context), status=409)
+    return refusal(request, 409, "This form was sent already", detail)
 
 
 @transaction.atomic

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from django.db import transaction
 from django.db.models.functions import Now
 
-from polarweb.runs.lifecycle import end_run, fail_run, lock_run
+from polarweb.runs.lifecycle import end_run, fail_run
 from polarweb.runs.models import LEASE, Batch, MemberLimit, Point, Run, State
-from polarweb.runs.states import Step, take_step
+from polarweb.runs.states import Step, lock_run, take_step
 from polarweb.runs.waiting import leases_by_owner
 from polarweb.workers.monitor import BatchMonitor
 from polarweb.workers.ranking import ranked_points, waiting_points

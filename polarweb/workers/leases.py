@@ -7,8 +7,9 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
-from polarweb.runs.lifecycle import end_run, lock_run
+from polarweb.runs.lifecycle import end_run
 from polarweb.runs.models import LEASE, Batch, Point, Run, State, Worker
+from polarweb.runs.states import lock_run
 
 MAX_TRIES = 3
 _FORGET_AFTER = 360 * LEASE

@@ -7,8 +7,9 @@ from django.db.models import F
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from polarweb.runs.lifecycle import fail_run, lock_run, settle_run
+from polarweb.runs.lifecycle import fail_run, settle_run
 from polarweb.runs.models import Batch, Description, Design, Point, Run, Usage
+from polarweb.runs.states import lock_run
 from polarweb.workers.claim import LeasedBatch
 from simcore.engine.plan import PointPlan
 from simcore.engine.report import short_keys

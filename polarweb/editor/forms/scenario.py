@@ -144,10 +144,7 @@ class ScenarioForm(forms.Form):
     def _cross(self, shared: dict[str, Any]) -> None:
         self.grid_name = checked_name(shared.pop("name", ""))
         self.combinations = cross(self.system, shared, dimensions_of(self.vary, self.varying_specs))
-        if not self.combinations.cells:
-            raise refusal(
-                "vary", f"No combination is valid. {': '.join(self.combinations.left_out[0])}"
-            )
+        self.combinations.require_any()
         self.scenario = self.combinations.cells[0].scenario
 
 

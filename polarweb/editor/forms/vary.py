@@ -82,10 +82,6 @@ def _given_values(spec: FieldSpec, text: str) -> list[Any]:
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return (
-        "default"
-        if value is None
-        else write_number(value)
-        if isinstance(value, float)
-        else str(value)
-    )
+    if value is None:
+        return "default"
+    return write_number(value) if isinstance(value, float) else str(value)

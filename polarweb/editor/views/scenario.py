@@ -31,14 +31,8 @@ from simcore.scenario.model import Scenario
 from simcore.systems import all_systems, system_of
 
 EditedWork = SavedScenario | Grid | None  # What the form changes, if not something new.
-_EDITED = (
-    "name",
-    "system",
-    "definition",
-    "automatic",
-    "outline",
-    "changed",
-)  # Not its team or owner.
+# Of a saved scenario, Save leaves the team and the owner alone.
+_EDITED = "name", "system", "definition", "automatic", "outline", "changed"
 _NOTHING_VARIES = "A grid varies at least one field. Name one under Grid."
 _SAVED_SINCE = (
     "This scenario was saved again after you opened it, so your changes are not saved yet. "
