@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.registry import cpu_target
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 
 from simcore.kernels.cache import KernelCache
 
