@@ -27,17 +27,17 @@ class _Begun(Exception):
 
 
 def warm_up(processes: int) -> None:
-    """A first point needs only one curve, so the front page's first curves lead."""
+    """Workers serve the newest run first, so a preset's first point is of its last curve."""
     preload()
     cache.give_way()
     if (done := cache.marker(_sources())).exists() or not cache.can_keep_kernels():
         return
     presets = sorted(all_presets().values(), key=lambda preset: not preset.featured)
-    first = [(preset.id, 1) for preset in presets if preset.featured]
+    first = [(preset.id, True) for preset in presets if preset.featured]
     parent = os.getppid()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    # The first curves share kernels. With all under way, no core idles while one waits for another.
-    for jobs, at_once in (first, len(first)), ([(p.id, None) for p in presets], processes):
+    # These curves share kernels. With all under way, no core idles while one waits for another.
+    for jobs, at_once in (first, len(first)), ([(p.id, False) for p in presets], processes):
         # A process for each preset gives the compiler's memory back.
         with get_context("fork").Pool(at_once, maxtasksperchild=1) as pool:
             for _ in pool.imap_unordered(compile_preset, jobs):
@@ -46,17 +46,17 @@ def warm_up(processes: int) -> None:
     done.touch()
 
 
-def compile_preset(job: tuple[str, int | None]) -> None:
-    """The job is a preset's id, and how many of its curves to compile."""
-    preset = all_presets()[job[0]]
-    for outcome in shipped_whole(preset)[: job[1]]:
+def compile_preset(job: tuple[str, bool]) -> None:
+    preset_id, first_point_only = job
+    preset = all_presets()[preset_id]
+    for outcome in shipped_whole(preset)[-1 if first_point_only else 0 :]:
         scenario, (x, design) = outcome.scenario, next(iter(outcome.designs.items()))
         system, code = system_of(scenario), cast(Code, design)
         with suppress(_Begun):
             code = system.build(scenario, x, _until_begun)
         if not preset.design_only:
             Simulator(scenario, code, x)([Chunk(0, entropy("warm-up"))])
-        if job[1] is None:
+        if not first_point_only:
             with suppress(_Begun):
                 system.describe(scenario, code, x, _until_begun)
 

@@ -21,10 +21,10 @@ from simcore.kernels.cache import KernelCache
 
 featured = [preset for preset in all_presets().values() if preset.featured]
 for preset in featured:
-    compile_preset((preset.id, 1))
+    compile_preset((preset.id, True))
 KernelCache.load_overload = lambda self, *_: print(self._name)
 for preset in featured:
-    simcore.run(preset.curves[0].to_dict() | {"stop": {"max_frames": 8}})
+    simcore.run(preset.curves[-1].to_dict() | {"stop": {"max_frames": 8}})
 """
 
 
@@ -53,5 +53,5 @@ def test_it_is_frozen_while_a_worker_is_busy_and_ends_with_its_node(transactiona
 
 
 @pytest.mark.slow
-def test_a_featured_presets_first_curve_then_needs_no_further_kernel():
+def test_a_featured_presets_first_point_then_needs_no_further_kernel():
     assert python("-c", KERNELS_AFTER_WARM_UP).split() == []
