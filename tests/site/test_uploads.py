@@ -16,6 +16,7 @@ from simcore.results.counts import checked_result
 from tests.scenarios import awgn, counts, fixed_frames, lattice, mimo
 from tests.site.working import work_off
 
+RELEASED = sorted((Path(__file__).parent / "stored").glob("result-*.json"))
 SWEEP = {"sweep__values": [1, 2, 5], "stop__max_frames": 1001, "code__crc": "crc6"}
 FOUND = {"sweep__values": None, "stop__target_fer": 0.02}
 TILTED = {"estimator": "importance-sampling", "stop__max_frames": 10_000}
@@ -87,8 +88,9 @@ def test_an_interrupted_result_resumes_to_the_counts_of_a_whole_run(api, upload,
 
 
 @pytest.mark.slow
-def test_a_result_of_the_release_shows_uploads_and_tops_up(api, upload):
-    released = json.loads((Path(__file__).parent / "stored/result-0.1.0.json").read_text())
+@pytest.mark.parametrize("sample", RELEASED, ids=lambda path: path.stem)
+def test_a_result_of_a_release_shows_uploads_and_tops_up(api, upload, sample):
+    released = json.loads(sample.read_text())
     assert "<table>" in simcore.Result(released)._repr_html_()
 
     api("POST", f"/runs/{(number := upload(released))}/top-up", {"max_frames": 9000})
@@ -96,7 +98,7 @@ def test_a_result_of_the_release_shows_uploads_and_tops_up(api, upload):
 
     run = api("GET", f"/runs/{number}")
     for ours, fresh in zip(run["points"], simcore.run(run["scenario"])["points"], strict=True):
-        unknown = {"seconds": 0, "mean_work": 0}  # The release did not count work.
+        unknown = {"seconds": 0, "mean_work": 0}  # Version 0.1.0 did not count work.
         assert ours | unknown == fresh | unknown
 
 
