@@ -17,9 +17,11 @@ test-slow: $(INSTALLED)
 	$(BIN)/python -m pytest -n 2 -m "slow and not services"
 
 # It starts a Redis, a PostgreSQL and an nginx of its own, so all three must be installed.
-# How figures are drawn does not depend on the database, so those tests are not run again.
+# How figures are drawn and how parts combine do not depend on the database, so those tests are not
+# run again.
 test-services: $(INSTALLED)
-	$(BIN)/python -m tests.site.services -n 3 -m "services or database" --ignore-glob='*figures.py' tests/site
+	$(BIN)/python -m tests.site.services -n 3 -m "services or database" --ignore-glob='*figures.py' \
+		--ignore=tests/site/test_combinations.py tests/site
 
 # The vector operations, and counts that every kernel must repeat, on a processor with no AVX or FMA.
 test-generic: $(INSTALLED)
