@@ -103,6 +103,16 @@ def test_a_fixed_point_list_tests_only_its_crc_tries():
     assert errors(1) > errors(2) > errors(8) == errors(None)
 
 
+@pytest.mark.parametrize("scheme", ["1d", "2d", "time-only"])
+@pytest.mark.parametrize("table", ["decoder", "baseline"])
+def test_spatial_modulation_refuses_a_useless_ensemble_before_it_runs(scheme, table):
+    short = {"channel__tx_antennas": 2, "channel__modulation": "bpsk", "code__time_length": 2}
+    fields = spatial(code__scheme=scheme, **short, **{f"{table}__kind": "ensemble"})
+
+    with pytest.raises(simcore.ScenarioError, match=rf"{table}\.kind: .* that SC absorbs"):
+        simcore.load(fields)
+
+
 @pytest.mark.parametrize(
     ("fields", "field", "reason"),
     [

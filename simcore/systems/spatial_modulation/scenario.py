@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from simcore.codes.diagnosis import Diagnose, length_problems
@@ -15,11 +16,14 @@ from simcore.codes.polar.fields import (
 )
 from simcore.codes.polar.matching import Matching, make_matching
 from simcore.codes.polar.pasted import frozen_position_problems, position_problems
+from simcore.interface import unwatched
+from simcore.kernels.arrays import Array
 from simcore.modem import gray
 from simcore.scenario.baseline import baseline_field
 from simcore.scenario.choices import chosen
 from simcore.scenario.errors import Problem
 from simcore.scenario.model import SYSTEM_FIELD, Scenario
+from simcore.systems import system_of
 from simcore.systems.spatial_modulation.detector import Antennas, SlotDetector
 from simcore.systems.spatial_modulation.fields import (
     SpatialChannel,
@@ -146,6 +150,16 @@ class SpatialScenario(Scenario):
         return ", ".join(parts)
 
     def problems(self) -> Iterator[Problem]:
+        yield from [*self._field_problems()] or self.chosen_decoder.design_problems(self._sets())
+
+    def _sets(self) -> Iterator[Array]:
+        """The decoder's information set, as flags, if it can be foreseen."""
+        if not self.construction.uses_snr:
+            code = system_of(self).build(self, 0.0, unwatched)
+            positions = code["info_time" if self.decodes_rows else "info_set"]
+            yield np.isin(np.arange(self.decoded_length), positions)
+
+    def _field_problems(self) -> Iterator[Problem]:
         if self.diagnose:
             yield from length_problems(self.decoded_length)
         if self.slot_bits not in _SLOT_BITS:
